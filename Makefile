@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := slipcheck model surfaces meshing lem fem comparisons
+SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py'))
+# The editable install is a tree of links, so it is made again whenever a file is added or removed.
+INSTALLED := .venv/installed-$(firstword $(shell echo $(CURDIR) $(SOURCES) | cksum))
+
+.PHONY: install demo test lint benchmark clean
+
+install: $(INSTALLED)
+	@sh scripts/system-packages.sh gmsh $(BIN)/python
+
+$(BIN)/pip:
+	@sh scripts/system-packages.sh venv $(PYTHON)
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=strict
+	@rm -f .venv/installed-*
+	@touch $@
+
+demo: install
+	$(BIN)/slipcheck run examples/piled_slope.toml
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd build/__editable__.slipcheck-* && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
+		--cache-dir $(CURDIR)/.mypy_cache slipcheck
+
+benchmark: install
+	$(BIN)/python benchmarks/whole_process.py
+
+clean:
+	rm -rf .venv build *.egg-info .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,1 @@
+"""Studies that run both sides, and the tables, figures and files that show them."""

@@ -1,0 +1,1 @@
+"""Finite elements. Never imports `lem`: the two sides check each other."""

@@ -1,0 +1,1 @@
+"""Limit equilibrium. Never imports `fem`: the two sides check each other."""

@@ -1,0 +1,1 @@
+"""The section: its schema, geometry, water and supports, and the results of analysing it."""

@@ -1,0 +1,58 @@
+"""Numba kernels whose cache on disk cannot go stale."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use and keep it on disk.
+
+    Numba notices a change only in a kernel's own file, not in the kernels it calls. So the cache goes in a folder
+    named after all the source it can reach, and an upgrade can never run old machine code.
+    """
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(function.__module__.split(".")[1], usual)
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(package: str, chosen_by_user: str) -> str:
+    root = Path(__file__).parent.parent
+    digest = hashlib.sha256()
+    for folder in sorted({"model", "surfaces", package}):
+        for file in sorted((root / folder).rglob("*.py")):
+            source = file.read_bytes()
+            if b"@kernel" in source or b"np.dtype(" in source:
+                digest.update(source)
+    return str(Path(chosen_by_user or root / package / "__pycache__") / f"kernels-{digest.hexdigest()[:16]}")
+
+
+@contextmanager
+def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if, inside the block, a kernel has to be compiled rather than read from disk."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

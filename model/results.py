@@ -1,0 +1,153 @@
+"""What the analyses return. Tables, JSON and figures are all views of these. Units are the model's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.schema import Face
+
+Progress = Callable[[str], None]
+"""Told, in a few words, what an analysis is working on now."""
+
+BULKY = {"bulky": True}
+"""Marks a field that has a file of its own and stays out of JSON."""
+
+
+def quiet(_: str) -> None:
+    """The Progress that shows nothing."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """One method's factor of safety, or the reason that there is none."""
+
+    method: str
+    surface: str | None = None
+    factor_of_safety: float | None = None
+    status: str = "ok"
+    reason: str | None = None
+    face: Face | None = None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def without_answer(cls, method: str, surface: str | None, why: NoAnswer) -> Self:
+        return cls(method=method, surface=surface, status=why.status, reason=str(why))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SlipSurface:
+    points: Floats = field(repr=False)
+    """(n, 2) from the upper end, or the bottom of the crack, to the lower end."""
+    depth: float
+    """The greatest vertical depth below ground."""
+    center: tuple[float, float] | None = None
+    radius: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PileForce:
+    """The horizontal force of one row on a sliding mass, at full strength."""
+
+    name: str
+    slip_depth: float
+    force_per_pile: float
+    force_per_width: float
+    ito_matsui_per_pile: float | None
+    limited_by: str
+    action: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SurfaceResult(Result):
+    """A factor of safety on a slip surface, by slices or from finite-element stresses."""
+
+    slip_surface: SlipSurface | None = None
+    pile_forces: tuple[PileForce, ...] = ()
+    surfaces_tried: int | None = None
+    rejected: Mapping[str, int] | None = None
+    """For a search, how many trial surfaces were turned down for each reason."""
+    surface_slide: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SliceResult(SurfaceResult):
+    slices: int | None = None
+    interslice_scale: float | None = None
+    """Lambda of the methods that solve for it; f of the wedge method; f0 of Janbu's corrected method."""
+    least_m_alpha: float | None = None
+    yield_coefficient: float | None = None
+    slice_table: Mapping[str, Floats] | None = field(default=None, repr=False, metadata=BULKY)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StressResult(SurfaceResult):
+    stresses: str | None = None
+    """"elastoplastic" or "elastic"."""
+    elements: int | None = None
+    along_surface: Mapping[str, Floats] | None = field(default=None, repr=False)
+    """x, y, distance, length, normal_stress (effective), shear_stress, strength and local_factor of each segment."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fields:
+    """Values on a mesh of six-node triangles. Stresses are effective and compression-positive."""
+
+    points: Floats
+    triangles: Ints
+    point_data: Mapping[str, Floats]
+    cell_data: Mapping[str, Floats | Ints]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Refinement:
+    elements: int
+    factor_of_safety: float
+    bracket: tuple[float, float]
+    factorisations: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReductionResult(Result):
+    """A strength-reduction factor: the middle of its bracket on the last mesh."""
+
+    bracket: tuple[float, float] | None = None
+    """The highest factor that stood and the lowest that collapsed."""
+    elements: int | None = None
+    last_change: float | None = None
+    """Relative change of the factor over the last refinement."""
+    stopped: str | None = None
+    refinements: tuple[Refinement, ...] = ()
+    surface_slide: bool = False
+    mechanism_depth: float | None = None
+    fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PileResult:
+    """One pile of a row in one load state. Displacement, shear and pressure are positive in the sliding direction."""
+
+    name: str
+    method: str = "fem"
+    state: str
+    """"working" (F = 1), "target" (F = target_factor) or "near_collapse" (the last step that stood)."""
+    at_factor: float | None = None
+    status: str = "ok"
+    reason: str | None = None
+    head_displacement: float | None = None
+    max_moment: float | None = None
+    max_shear: float | None = None
+    bending_stiffness: float | None = None
+    face: Face | None = None
+    profile: Mapping[str, Floats] | None = field(default=None, repr=False)
+    """depth, displacement, moment, shear and soil_pressure down the pile, all per pile."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PileCurve:
+    """Head displacement as the soil's strength is reduced step by step."""
+
+    name: str
+    factor: Floats
+    head_displacement: Floats

@@ -1,0 +1,298 @@
+"""The model: one cross-section and everything on it. docs/model.md is the reference for every key.
+
+x points right and y up. Angles are in degrees; other units follow `Model.units`.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+
+from slipcheck.model.errors import suggest
+from slipcheck.model.table import NonNegative, Number, Point, Positive, Share, Table
+
+_Item = TypeVar("_Item")
+
+
+def _ascending(pair: Point) -> Point:
+    if pair[0] == pair[1]:
+        raise ValueError("the two x values are the same; give a range")
+    return min(pair), max(pair)
+
+
+def _left_to_right(points: Sequence[Point]) -> tuple[Point, ...]:
+    ordered = tuple(points if points[0][0] < points[-1][0] else reversed(points))
+    for before, after in pairwise(ordered):
+        if after[0] < before[0]:
+            raise ValueError(f"turns back between {list(before)} and {list(after)}; list the points in order")
+    if ordered[0][0] == ordered[-1][0]:
+        raise ValueError("all points have the same first value; spread them out")
+    return ordered
+
+
+def _one_or_many(value: object) -> str:
+    return "as one" if isinstance(value, str) or not hasattr(value, "__len__") else "as many"
+
+
+Angle = Annotated[Number, Field(ge=0, lt=90)]
+Range = Annotated[Point, AfterValidator(_ascending)]
+Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
+Line = Annotated[Sequence[Point], Field(min_length=2), AfterValidator(_left_to_right)]
+Action = Literal["passive", "active"]
+Face = Literal["left", "right"]
+_EITHER = Discriminator(_one_or_many)
+_ONE, _MANY = Tag("as one"), Tag("as many")
+
+
+class Material(Table):
+    """A Mohr-Coulomb soil, or a rigid one. Strengths are effective unless `drainage` is "undrained"."""
+
+    unit_weight: NonNegative
+    saturated_unit_weight: Positive | None = None
+    cohesion: NonNegative = 0
+    friction_angle: Angle = 0
+    dilation_angle: Angle | None = None
+    youngs_modulus: Positive | None = None
+    poissons_ratio: Annotated[Number, Field(ge=0, lt=0.5)] = 0.3
+    tensile_strength: NonNegative | None = None
+    cohesion_gradient: NonNegative = 0
+    cohesion_datum: Number | None = None
+    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    drainage: Literal["drained", "undrained"] = "drained"
+    strength: Literal["mohr_coulomb", "rigid"] = "mohr_coulomb"
+    permeability: Annotated[Annotated[Positive, _ONE] | Annotated[tuple[Positive, Positive], _MANY], _EITHER] | None = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _check_strength(self) -> Self:
+        if self.strength != "rigid" and not (self.cohesion or self.friction_angle or self.cohesion_gradient):
+            raise ValueError("has no strength; give cohesion or friction_angle, or strength = 'rigid'")
+        if (self.dilation_angle or 0) > self.friction_angle:
+            raise ValueError(f"dilation_angle exceeds friction_angle; lower it to {self.friction_angle:g} or less")
+        if self.cohesion_gradient and self.cohesion_datum is None:
+            raise ValueError("cohesion_gradient needs cohesion_datum, the elevation below which cohesion grows")
+        return self
+
+
+class Region(Table):
+    """A polygon of one material, in either winding."""
+
+    material: str
+    polygon: Annotated[Sequence[Point], Field(min_length=3), AfterValidator(tuple)]
+
+
+class Water(Table):
+    """Pore pressure below a piezometric line, and ponded water where the line is above ground."""
+
+    unit_weight: Positive | None = None
+    piezometric_line: Line | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_seepage(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "seepage" in keys:
+            raise ValueError("[water.seepage] is not supported yet; give water.piezometric_line instead")
+        return keys
+
+
+class Load(Table):
+    """Pressure on the ground between two x values; a pair of pressures varies linearly from one to the other."""
+
+    x: Annotated[Point, AfterValidator(lambda pair: _ascending(pair) and pair)]
+    pressure: Annotated[Annotated[NonNegative, _ONE] | Annotated[tuple[NonNegative, NonNegative], _MANY], _EITHER]
+    direction: Literal["vertical", "normal"] = "vertical"
+
+
+class LineLoad(Table):
+    """A force per unit width on the ground. `angle` is from straight down, positive towards +x."""
+
+    x: Number
+    force: Positive
+    angle: Annotated[Number, Field(ge=-180, le=180)] = 0
+
+
+class Seismic(Table):
+    """Pseudo-static coefficients: kh acts in the direction of sliding, kv upward."""
+
+    kh: Annotated[Number, Field(ge=0, le=2)] = 0
+    kv: Annotated[Number, Field(gt=-1, lt=1)] = 0
+
+
+class TensionCrack(Table):
+    depth: Positive
+    water_fill: Share = 0
+
+
+class Pile(Table):
+    """One row of vertical piles with their heads on the ground. Forces and stiffnesses are per pile."""
+
+    name: str | None = None
+    x: Number
+    length: Positive
+    diameter: Positive
+    spacing: Positive
+    youngs_modulus: Positive | None = None
+    head: Literal["free", "no_rotation", "pinned", "fixed"] = "free"
+    moment_capacity: Positive | None = None
+    shear_capacity: Positive | None = None
+    bending_stiffness: Positive | None = None
+    force: NonNegative | None = None
+    action: Action = "passive"
+    lateral_limit: Annotated[
+        Annotated[Literal["ito_matsui", "broms", "none"], _ONE] | Annotated[Line, _MANY], _EITHER
+    ] = "ito_matsui"
+    lateral_stiffness: Positive | None = None
+    installed: Literal["after_gravity", "before_gravity"] = "after_gravity"
+
+    @property
+    def is_wall(self) -> bool:
+        return self.spacing == self.diameter
+
+    @model_validator(mode="after")
+    def _check_row(self) -> Self:
+        if self.spacing < self.diameter:
+            raise ValueError("spacing is less than diameter; give it centre to centre (equal for a continuous wall)")
+        if not isinstance(self.lateral_limit, str):
+            depths, limits = zip(*self.lateral_limit, strict=True)
+            if depths[0] > 0 or depths[-1] < self.length or min(limits) < 0:
+                raise ValueError(f"lateral_limit must list [depth, limit >= 0] from depth 0 to {self.length:g}")
+        return self
+
+
+class Reinforcement(Table):
+    """A geogrid, strip, nail or anchor. Forces are per element, or per unit width where `spacing` is absent."""
+
+    start: Point
+    end: Point
+    tensile_strength: Positive
+    spacing: Positive | None = None
+    bond_strength: Positive | None = None
+    head_capacity: NonNegative | None = None
+    axial_stiffness: Positive | None = None
+    action: Action = "passive"
+    orientation: Literal["axial", "tangent"] = "axial"
+
+    @model_validator(mode="after")
+    def _check_element(self) -> Self:
+        if self.start == self.end:
+            raise ValueError("start and end are the same point; move end into the soil")
+        if self.head_capacity is not None and self.bond_strength is None:
+            raise ValueError("head_capacity has no effect with unlimited bond; give bond_strength too")
+        return self
+
+
+class Circle(Table):
+    center: Point
+    radius: Positive
+
+
+class LogSpiral(Table):
+    """r = r0 exp(theta tan(angle)), from `start` at the upper end, passing under `center`."""
+
+    center: Point
+    start: Point
+    angle: Annotated[Number, Field(ge=0, le=60)]
+
+    @model_validator(mode="after")
+    def _check_start(self) -> Self:
+        if self.start[0] == self.center[0]:
+            raise ValueError("start is in line with center; put it at the upper end of the slide, to one side")
+        return self
+
+
+class Surface(Table):
+    """A named trial surface, evaluated beside the search."""
+
+    name: Annotated[str, Field(min_length=1)]
+    circle: Circle | None = None
+    polyline: Line | None = None
+    log_spiral: LogSpiral | None = None
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        if sum(shape is not None for shape in (self.circle, self.polyline, self.log_spiral)) != 1:
+            raise ValueError("give exactly one of circle, polyline and log_spiral")
+        if self.name in ("circular", "noncircular"):
+            raise ValueError(f"the name '{self.name}' belongs to a search; choose another")
+        return self
+
+
+class Search(Table):
+    face: Literal["both", "left", "right"] = "both"
+    min_depth: NonNegative = 0
+    entry: Range | None = None
+    exit: Range | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+class Interslice(Table):
+    """What the Morgenstern-Price and wedge methods assume about shear between slices."""
+
+    function: Annotated[Annotated[Literal["half_sine", "constant"], _ONE] | Annotated[Line, _MANY], _EITHER] = (
+        "half_sine"
+    )
+    wedge_shear: Share = 0.5
+
+    @model_validator(mode="after")
+    def _check_function(self) -> Self:
+        if not isinstance(self.function, str) and (self.function[0][0], self.function[-1][0]) != (0, 1):
+            raise ValueError("function must list [position, value] from position 0 (upper end) to 1 (lower end)")
+        return self
+
+
+class Design(Table):
+    target_factor: Annotated[Number, Field(ge=1)] | None = None
+
+
+class MeshSettings(Table):
+    size: Positive | None = None
+
+
+class Model(Table):
+    """One cross-section. Building it checks it: a mistake raises `ModelError`."""
+
+    format: int = 1
+    title: str = ""
+    units: Literal["SI", "US", "tonne"] = "SI"
+    materials: Annotated[Mapping[str, Material], Field(min_length=1)]
+    regions: Annotated[Many[Region], Field(min_length=1)]
+    water: Water = Field(default_factory=Water)
+    loads: Many[Load] = ()
+    line_loads: Many[LineLoad] = ()
+    seismic: Seismic = Field(default_factory=Seismic)
+    tension_crack: TensionCrack | None = None
+    piles: Many[Pile] = ()
+    reinforcement: Many[Reinforcement] = ()
+    surfaces: Many[Surface] = ()
+    search: Search = Field(default_factory=Search)
+    interslice: Interslice = Field(default_factory=Interslice)
+    design: Design = Field(default_factory=Design)
+    mesh: MeshSettings = Field(default_factory=MeshSettings)
+
+    @property
+    def pile_names(self) -> list[str]:
+        return [pile.name or f"row {number}" for number, pile in enumerate(self.piles, 1)]
+
+    @field_validator("format")
+    @classmethod
+    def _check_format(cls, version: int) -> int:
+        if version != 1:
+            raise ValueError(f"this release reads format 1, not {version}; upgrade slipcheck or correct the number")
+        return version
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        from slipcheck.model.section import Section  # which imports this file
+
+        for number, region in enumerate(self.regions, 1):
+            if region.material not in self.materials:
+                mend = suggest(region.material, self.materials)
+                raise ValueError(f"regions[{number}].material: unknown material '{region.material}'; {mend}")
+        for key, names in (("piles", self.pile_names), ("surfaces", [surface.name for surface in self.surfaces])):
+            for number, name in enumerate(names, 1):
+                if name in names[: number - 1]:
+                    raise ValueError(f"{key}[{number}].name: '{name}' is used twice; give each its own name")
+        Section(self)
+        return self

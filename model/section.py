@@ -1,0 +1,178 @@
+"""A model's geometry made exact, and what lies at any point of it."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.columns import AIR, Columns, line_across, stack_cells
+from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.schema import Face, Load, Model
+from slipcheck.model.soils import soil_table
+from slipcheck.model.tiling import tile
+from slipcheck.model.units import UNITS
+
+SIGN: dict[Face, int] = {"left": -1, "right": 1}
+"""The direction of sliding along x."""
+
+
+class Section:
+    """Building one checks the geometry, and raises `ModelError` on a fault."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.units = UNITS[model.units]
+        self.soils = soil_table(model)
+        self.region_soils = [list(model.materials).index(region.material) for region in model.regions]
+        self.polygons, self.outline, self.tolerance, self.largest_snap = tile(model.regions)
+        self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
+        self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
+        line = model.water.piezometric_line
+        self.water_line = None if line is None else np.array(line, dtype=float)
+        self._check_ranges()
+        self.columns = self._cut_columns()
+        self._check_supports()
+
+    @cached_property
+    def ground(self) -> Floats:
+        """The corners of the ground line from left to right, vertical steps included."""
+        return self._envelope(self.columns.levels[:, -1])
+
+    @cached_property
+    def floor(self) -> Floats:
+        """The corners of the underside from left to right."""
+        return self._envelope(self.columns.levels[:, 0])
+
+    @cached_property
+    def height(self) -> float:
+        """From the lowest ground to the highest; under level ground, the section's depth."""
+        relief = float(np.ptp(self.ground[:, 1]))
+        return relief if relief > 20 * self.tolerance else self.top - self.bottom
+
+    @cached_property
+    def overhang(self) -> str | None:
+        """A place where soil hangs over air, if there is one.
+
+        An end of the underside that climbs to the ground more steeply than 45 degrees counts as such a face.
+        """
+        columns = self.columns
+        hollow = (columns.soil == AIR) & (np.arange(columns.soil.shape[1]) < columns.cells[:, None])
+        for strip, cell in np.argwhere(hollow):
+            return point_text(columns.edges[strip : strip + 2].mean(), columns.levels[strip, cell + 1].mean())
+        return next((point_text(*face.mean(axis=0)) for face in self.undercut_faces), None)
+
+    @cached_property
+    def undercut_faces(self) -> list[Floats]:
+        ends = (self.floor[:2], self.ground[0]), (self.floor[:-3:-1], self.ground[-1])
+        return [
+            edge
+            for edge, ground in ends
+            if ground[1] - edge[0, 1] < self.tolerance and edge[0, 1] - edge[1, 1] > abs(edge[0, 0] - edge[1, 0])
+        ]
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        """The ways `[search]` lets a mass slide."""
+        return ["left", "right"] if self.model.search.face == "both" else [self.model.search.face]
+
+    def ground_at(self, x: float) -> float:
+        """The ground's elevation; at a vertical step, that of its top."""
+        beside = x + 1e-6 * self.tolerance * np.array([-1.0, 1.0])
+        return float(self.columns.at(self.columns.levels[:, -1], beside).max())
+
+    def depth(self, x: Floats, y: Floats) -> Floats:
+        return self.columns.at(self.columns.levels[:, -1], x) - y
+
+    def soil_at(self, x: Floats, y: Floats) -> Ints:
+        """The material index at each point; on a boundary, that of the upper side."""
+        strip, _ = self.columns.locate(x)
+        cell = (self.columns.at(self.columns.levels, x) <= y[:, None]).sum(axis=1) - 1
+        return self.columns.soil[strip, np.clip(cell, 0, self.columns.cells[strip] - 1)]
+
+    def water_pressure(self, x: Floats, y: Floats) -> Floats:
+        """Pressure under the piezometric line, in soil or in a pond; zero above it."""
+        return self.water_unit_weight * np.maximum(self.columns.at(self.columns.water, x) - y, 0)
+
+    def overburden(self, x: Floats, y: Floats) -> Floats:
+        """Total vertical stress from the soil and ponded water above each point, without surface loads."""
+        levels = self.columns.at(self.columns.levels, x)
+        thickness = np.diff(np.maximum(levels, y[:, None]), axis=1)
+        soil = (thickness * self.columns.unit_weight[self.columns.locate(x)[0]]).sum(axis=1)
+        return np.asarray(soil + self.water_pressure(x, levels[:, -1]))
+
+    def pore_pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """The pore pressure that counts in each point's material: by ru, by the water line, or none if undrained."""
+        piezometric = self.soils["piezometric"][soil] * self.water_pressure(x, y)
+        return np.asarray(piezometric + self.soils["ru"][soil] * self.overburden(x, y))
+
+    def _envelope(self, level: Floats) -> Floats:
+        x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
+        line = shapely.linestrings(x.ravel(), level.ravel())
+        corners = np.asarray(shapely.get_coordinates(line.simplify(1e-3 * self.tolerance, preserve_topology=False)))
+        return corners
+
+    def _cut_columns(self) -> Columns:
+        edges = self._strip_edges()
+        dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
+        water = dry if self.water_line is None else line_across(self.water_line, edges)
+        cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, water, 1e-2 * self.tolerance)
+        wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < water.sum(axis=1)[:, None]
+        weight = np.where(wet, self.soils["saturated_unit_weight"][soil], self.soils["unit_weight"][soil])
+        loads = {"vertical": np.zeros_like(water), "normal": np.zeros_like(water)}
+        for load in self.model.loads:
+            loads[load.direction] += _pressure_across(load, edges)
+        return Columns(edges, cells, levels, soil, weight * (soil != AIR), water, loads["vertical"], loads["normal"])
+
+    def _strip_edges(self) -> Floats:
+        model = self.model
+        corners = np.unique(shapely.get_coordinates(self.polygons)[:, 0])
+        extra = [x for load in model.loads for x in load.x] + [pile.x for pile in model.piles]
+        extra += [load.x for load in model.line_loads]
+        if self.water_line is not None:
+            crossings = shapely.intersection(shapely.boundary(self.polygons), shapely.LineString(self.water_line))
+            extra += [*self.water_line[:, 0], *shapely.get_coordinates(crossings)[:, 0]]
+        edges = np.union1d(corners, np.clip(extra, self.left, self.right))
+        return edges[np.r_[True, np.diff(edges) > 1e-4 * self.tolerance]]
+
+    def _check_ranges(self) -> None:
+        model, span = self.model, f"the section runs from x = {self.left:.10g} to {self.right:.10g}"
+        low, high = self.left - self.tolerance, self.right + self.tolerance
+        line = self.water_line
+        if line is not None and max(line[0, 0] - self.left, self.right - line[-1, 0]) > self.tolerance:
+            raise ModelError(f"water.piezometric_line: stops short, as {span}; extend the line to both ends")
+        places = [(f"loads[{n}].x", x) for n, load in enumerate(model.loads, 1) for x in load.x]
+        places += [(f"line_loads[{n}].x", load.x) for n, load in enumerate(model.line_loads, 1)]
+        for place, x in places:
+            if not low <= x <= high:
+                raise ModelError(f"{place}: {x:.10g} is off the ground, as {span}; move it inside")
+        for key, limits in (("entry", model.search.entry), ("exit", model.search.exit)):
+            if limits and (limits[1] <= self.left or limits[0] >= self.right):
+                raise ModelError(f"search.{key}: lies off the ground, as {span}; move the range inside")
+        for number, pile in enumerate(model.piles, 1):
+            if not self.left + self.tolerance < pile.x < self.right - self.tolerance:
+                raise ModelError(f"piles[{number}].x: {pile.x:.10g} is outside, as {span}; move the row inside")
+
+    def _check_supports(self) -> None:
+        inside = self.outline.buffer(self.tolerance)
+        for number, pile in enumerate(self.model.piles, 1):
+            head = self.ground_at(pile.x)
+            if not inside.covers(shapely.LineString([(pile.x, head), (pile.x, head - pile.length)])):
+                raise ModelError(
+                    f"piles[{number}].length: the pile leaves the section before its tip at "
+                    f"{point_text(pile.x, head - pile.length)}; shorten it or extend the regions downward"
+                )
+            if any(abs(other.x - pile.x) < self.tolerance for other in self.model.piles[: number - 1]):
+                raise ModelError(f"piles[{number}].x: another row already stands at {pile.x:.10g}; move or remove one")
+        for number, element in enumerate(self.model.reinforcement, 1):
+            for key, point in (("start", element.start), ("end", element.end)):
+                if not self.outline.dwithin(shapely.Point(point), 20 * self.tolerance):
+                    where = point_text(*point)
+                    raise ModelError(f"reinforcement[{number}].{key}: {where} is outside the section; move it inside")
+
+
+def _pressure_across(load: Load, edges: Floats) -> Floats:
+    line = np.column_stack([load.x, np.broadcast_to(load.pressure, 2)])
+    line = line[np.argsort(line[:, 0])]
+    middle = (edges[:-1] + edges[1:]) / 2
+    return np.asarray(line_across(line, edges) * ((line[0, 0] < middle) & (middle < line[1, 0]))[:, None])

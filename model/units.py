@@ -1,0 +1,24 @@
+"""The three unit systems. Nothing is converted: they set defaults and labels."""
+
+from typing import NamedTuple
+
+
+class Units(NamedTuple):
+    length: str
+    force: str
+    stress: str
+    water_unit_weight: float
+    kilopascal: float
+    """One kPa in this system's stress unit."""
+    metre: float
+    """One metre in this system's length unit."""
+
+
+UNITS = {
+    "SI": Units("m", "kN", "kPa", 9.81, 1.0, 1.0),
+    "US": Units("ft", "lbf", "psf", 62.4, 20.885434, 1 / 0.3048),
+    "tonne": Units("m", "tf", "tf/m2", 1.0, 1 / 9.80665, 1.0),
+}
+
+SOIL_MODULUS_KPA = 1e5
+PILE_MODULUS_KPA = 25e6

@@ -1,0 +1,1 @@
+"""Trial slip surfaces, and the searches for the one that minimises a given function."""
