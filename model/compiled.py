@@ -33,9 +33,7 @@ def _cache_folder(package: str, chosen_by_user: str) -> str:
     digest = hashlib.sha256()
     for folder in sorted({"model", "surfaces", package}):
         for file in sorted((root / folder).rglob("*.py")):
-            source = file.read_bytes()
-            if b"@kernel" in source or b"np.dtype(" in source:
-                digest.update(source)
+            digest.update(file.read_bytes())
     return str(Path(chosen_by_user or root / package / "__pycache__") / f"kernels-{digest.hexdigest()[:16]}")
 
 

@@ -8,7 +8,9 @@ from slipcheck.model.arrays import Floats, Records
 from slipcheck.model.schema import Model
 from slipcheck.model.units import SOIL_MODULUS_KPA, UNITS
 
-_NUMBERS = "unit_weight saturated_unit_weight cohesion gradient datum tan_friction tan_dilation tensile modulus poisson ru"
+_NUMBERS = (
+    "unit_weight saturated_unit_weight cohesion gradient datum tan_friction tan_dilation tensile modulus poisson ru"
+)
 SOIL = np.dtype([(name, float) for name in _NUMBERS.split()] + [("piezometric", bool), ("rigid", bool)], align=True)
 """Pore pressure is `ru` times the overburden, plus the piezometric pressure where `piezometric` is set."""
 

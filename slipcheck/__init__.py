@@ -1,5 +1,34 @@
-from pathlib import Path
+"""Slope, dam and pile stability by finite elements, checked against limit equilibrium.
 
+The names in `__all__` are the public API. The subpackages are not.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Python started in a checkout finds this folder before the installed package, and the subpackages lie beside it.
 _checkout = Path(__file__).parent.parent
-if (_checkout / "pyproject.toml").is_file() and (_checkout / "fem").is_dir():
+if (_checkout / "pyproject.toml").is_file() and (_checkout / "fem" / "mohr_coulomb.py").is_file():
     __path__.append(str(_checkout))
+
+if TYPE_CHECKING:
+    from slipcheck.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        # Loaded on first use, so that `slipcheck --help` does not wait for NumPy.
+        if name == "__all__" or (not name.startswith("_") and not _is_submodule(name)):
+            api = import_module("slipcheck.api")
+            if name == "__all__" or name in api.__all__:
+                return getattr(api, name)
+        raise AttributeError(f"module 'slipcheck' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return list(import_module("slipcheck.api").__all__)
+
+    def _is_submodule(name: str) -> bool:
+        return find_spec(f"slipcheck.{name}") is not None

@@ -1,0 +1,94 @@
+"""Warnings about the model: inputs that an analysis does not use, and assumptions that it has to make."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from slipcheck.model.results import Result
+from slipcheck.model.section import Section
+from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
+
+DISAGREEMENT = 0.05
+
+
+def on_model(section: Section) -> Iterator[str]:
+    model = section.model
+    if section.largest_snap > 1e-3 * section.tolerance:
+        yield f"nearly matching points of the regions were joined, moving them by up to {section.largest_snap:.2g}"
+    used = {region.material for region in model.regions}
+    strength_keys = {"cohesion", "friction_angle", "dilation_angle", "tensile_strength", "cohesion_gradient"}
+    for name, material in model.materials.items():
+        unused = {
+            "permeability": "seepage is not supported yet",
+            "saturated_unit_weight": "there is no piezometric line" * (section.water_line is None),
+            "ru": "the material is undrained" * (material.drainage == "undrained"),
+            "cohesion_datum": "there is no cohesion_gradient" * (not material.cohesion_gradient),
+        } | dict.fromkeys(sorted(strength_keys), "the material is rigid" * (material.strength == "rigid"))
+        if name not in used:
+            yield f"materials.{name} is not used by any region"
+        for key, why in unused.items():
+            if why and key in material.model_fields_set and getattr(material, key) is not None:
+                yield f"materials.{name}.{key} is not used, because {why}"
+    for name, pile in zip(model.pile_names, model.piles, strict=True):
+        ratio = pile.spacing / pile.diameter
+        if pile.is_wall and pile.lateral_limit not in ("ito_matsui", "none"):
+            yield f"pile '{name}' is a continuous wall, so its lateral_limit is not used"
+        if not pile.is_wall and not 2 - 1e-9 <= ratio <= 8 + 1e-9 and pile.force is None:
+            yield f"pile '{name}' is spaced at {ratio:.3g} diameters; the Ito-Matsui pressure holds only from 2 to 8"
+
+
+def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
+    soils = section.soils[sorted(set(section.region_soils))]
+    soils = soils[~soils["rigid"]]
+    unused = {
+        "dilation_angle": (soils["tan_dilation"] < soils["tan_friction"]).any(),
+        "tensile_strength": np.isfinite(soils["tensile"]).any(),
+        "lateral_limit": any(pile.lateral_limit != "ito_matsui" for pile in section.model.piles),
+    }
+    if keys := [key for key, given in unused.items() if given]:
+        yield f"limit equilibrium does not use {' or '.join(keys)}"
+    if len(soils) > 1 and "circular" in surfaces and "noncircular" not in surfaces:
+        yield "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
+
+
+def on_elements(section: Section) -> Iterator[str]:
+    if section.model.tension_crack:
+        yield "the finite elements do not open [tension_crack]; give the soil a tensile_strength for that"
+    if np.ptp(section.floor[:, 1]) > section.tolerance:
+        but = ", except where it climbs steeply to the ground at an end" * bool(section.undercut_faces)
+        yield f"the underside of the section is not level; the finite elements hold all of it fixed{but}"
+
+
+def on_reduction(section: Section) -> Iterator[str]:
+    model = section.model
+    if keys := [f"search.{key}" for key in ("min_depth", "entry", "exit") if getattr(model.search, key)]:
+        yield f"strength reduction finds the weakest mechanism anywhere; it does not use {' or '.join(keys)}"
+    for name, pile in zip(model.pile_names, model.piles, strict=True):
+        if pile.force is not None or pile.action == "active":
+            yield f"strength reduction does not use the force or action of pile '{name}'; it uses lateral_limit"
+
+
+def on_stiffness(section: Section, what: str) -> Iterator[str]:
+    """For results that depend on the path of loading: `what` names them."""
+    model, units = section.model, section.units
+    soft = dict.fromkeys(r.material for r in model.regions if model.materials[r.material].youngs_modulus is None)
+    if soft:
+        default = f"{SOIL_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
+        yield f"{what} rest on the default youngs_modulus, {default}, of {', '.join(map(repr, soft))}"
+    for name, pile in zip(model.pile_names, model.piles, strict=True):
+        if pile.youngs_modulus is None:
+            default = f"{PILE_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
+            yield f"{what} rest on the default youngs_modulus, {default}, of pile '{name}'"
+
+
+def on_agreement(results: Sequence[Result]) -> Iterator[str]:
+    factors = {(r.method, r.surface): r.factor_of_safety for r in results if r.factor_of_safety}
+    srm, davis = factors.get(("srm", None)), factors.get(("srm_davis", None))
+    if srm and davis:
+        yield f"with the given dilation angle, F lies between srm_davis ({davis:.3f}) and srm ({srm:.3f})"
+    slices = [factors[key] for key in (("spencer", "circular"), ("spencer", "noncircular")) if key in factors]
+    if srm and slices and abs(min(slices) / srm - 1) > DISAGREEMENT:
+        yield (
+            f"srm ({srm:.3f}) and Spencer's lowest ({min(slices):.3f}) are more than {DISAGREEMENT:.0%} apart; "
+            "compare the mechanism with the surfaces in the figure before relying on the higher"
+        )

@@ -1,0 +1,93 @@
+"""Everything that one study of a model found."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import BULKY, Fields, PileCurve, PileResult, Result
+from slipcheck.model.schema import Model
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Results:
+    model: Model = field(repr=False)
+    results: tuple[Result, ...] = ()
+    piles: tuple[PileResult, ...] = ()
+    pile_curves: tuple[PileCurve, ...] = field(default=(), repr=False)
+    stresses: Fields | None = field(default=None, repr=False)
+    """The stress method's stresses and displacements."""
+    notes: tuple[str, ...] = ()
+    """Warnings that belong to no single result."""
+
+    def get(self, method: str, surface: str | None = None) -> Result:
+        """A method's result on a surface; with none named, its lowest. Raises KeyError if it was not run."""
+        found = [result for result in self.results if result.method == method and surface in (None, result.surface)]
+        if not found:
+            raise KeyError(f"no result for '{method}'; these were run: {', '.join(map(label, self.results))}")
+        return min(found, key=lambda result: result.factor_of_safety or math.inf)
+
+    def factor(self, method: str, surface: str | None = None) -> float:
+        """The factor of safety of `get`. Raises NoAnswer, with the reason, if there is none."""
+        result = self.get(method, surface)
+        if result.factor_of_safety is None:
+            raise NoAnswer(f"{label(result)}: {result.reason}", result.status)
+        return result.factor_of_safety
+
+    @property
+    def warnings(self) -> list[str]:
+        """The results' own warnings, each headed by those it applies to, then the notes."""
+        owners: dict[str, list[str]] = {}
+        for result in self.results:
+            for warning in result.warnings:
+                owners.setdefault(warning, []).append(label(result))
+        return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + list(self.notes)
+
+    @property
+    def answered(self) -> bool:
+        """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
+        ran = {result.method for result in self.results if result.status != "not_applicable"}
+        passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
+        return all(item.status == "ok" or item in passed_over for item in (*self.results, *self.piles))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        from slipcheck import __version__
+
+        head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
+        return head | {key: _plain(getattr(self, key)) for key in ("results", "piles", "pile_curves", "warnings")}
+
+    def save(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write `results.json`, the model, the fields, the slice tables and the figures. Returns the files."""
+        from slipcheck.comparisons.folder import save
+
+        return save(self, Path(folder))
+
+    def __str__(self) -> str:
+        from slipcheck.comparisons.tables import as_text
+
+        return as_text(self)
+
+
+def label(result: Result) -> str:
+    return f"{result.method} ({result.surface})" if result.surface else result.method
+
+
+def _plain(value: object) -> object:
+    """The value in JSON's own types, with null for NaN."""
+    if is_dataclass(value):
+        return {part.name: _plain(getattr(value, part.name)) for part in fields(value) if part.metadata != BULKY}
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

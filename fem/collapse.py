@@ -1,0 +1,85 @@
+"""Bracket the collapse factor on one mesh, with evidence for both ends.
+
+A factor *stands* when the elastoplastic solver, with its own return mapping, finds equilibrium there.
+It *collapses* when there is a mechanism on which the loads do more work than the soil can dissipate.
+Anything else, such as running out of iterations, is undecided and never counted as collapse.
+"""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from slipcheck.fem.central_path import FACTORS, Proposal, proposals
+from slipcheck.fem.newton import equilibrate, work
+from slipcheck.fem.stress_space import StressSpace
+from slipcheck.fem.system import State, System
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import NoAnswer
+
+WIDTH = 2e-3
+"""The relative width of bracket aimed at."""
+WIDEST = 1e-2
+"""The widest bracket that still counts as an answer."""
+ITERATIONS = 100
+_HINT = "; look for a vertical face, or pore pressure above the overburden, in soil without cohesion"
+
+
+@dataclass(frozen=True)
+class Collapse:
+    stands: float
+    runs: float
+    state: State
+    """Stresses that stand."""
+    mechanism: Floats
+    """Velocities that run, at an arbitrary scale."""
+    rivals: Floats
+    """An earlier, blurred mechanism, which also shows the ways to fail that are within a few percent."""
+
+    @property
+    def factor(self) -> float:
+        return (self.stands + self.runs) / 2
+
+
+def find_collapse(system: System, load: Floats, load_size: float, guess: float = 1, davis: bool = False) -> Collapse:
+    """Raises NoAnswer if there is no collapse in FACTORS, or if the bracket stays wider than WIDEST."""
+    elastic = system.elastic_step(system.unstressed, load)
+    if not elastic.stress.any():
+        raise NoAnswer("nothing loads the section", "no_collapse")
+    space = StressSpace(system, elastic, davis)
+    if not len(space.owner):
+        raise NoAnswer("every material is rigid", "no_collapse")
+    stands, runs = 0.0, np.inf
+    state, mechanism, rivals = elastic, elastic.displacement, elastic.displacement
+    for proposal in islice(proposals(space, load, guess, WIDTH), ITERATIONS):
+        if proposal.gap > 0.02:
+            rivals = proposal.mechanism
+        promising = proposal.gap < WIDEST or proposal.standing_factor > FACTORS[1]
+        if promising and (found := _standing(space, proposal, load, load_size, stands)):
+            stands, state = found
+        factor = proposal.running_factor
+        if factor < runs and work(load, proposal.mechanism) > space.dissipation(proposal.mechanism, factor):
+            runs, mechanism = factor, proposal.mechanism
+        if stands >= FACTORS[1]:
+            raise NoAnswer(f"it still stands with the strength divided by {FACTORS[1]:g}", "no_collapse")
+        if runs <= FACTORS[0] * (1 + WIDTH):
+            raise NoAnswer(f"it collapses even with {1 / FACTORS[0]:g} times the strength{_HINT}")
+        if runs <= stands * (1 + WIDTH):
+            break
+    if not stands * (1 - WIDTH) <= runs <= stands * (1 + WIDEST):
+        known = [f"{stands:.3f} stood" if stands else "no factor was shown to stand"]
+        known += [f"{runs:.3f} collapsed" if runs < np.inf else "none was shown to collapse"]
+        raise NoAnswer(f"the bracket did not close: {' and '.join(known)}{'' if stands else _HINT}", "undecided")
+    return Collapse(float(min(stands, runs)), float(max(stands, runs)), state, mechanism, rivals)
+
+
+def _standing(
+    space: StressSpace, proposal: Proposal, load: Floats, load_size: float, best: float
+) -> tuple[float, State] | None:
+    """A factor above `best` at which the proposed stresses stand, if there is one close to that proposed."""
+    start = space.state(proposal.stress)
+    for shortfall in (0, WIDTH / 8, WIDTH / 2, WIDEST / 2):
+        factor = min(proposal.standing_factor * (1 - shortfall), FACTORS[1])
+        if factor > best and (state := equilibrate(space.system, start, load, load_size, space.limits(factor), 0)):
+            return factor, state
+    return None

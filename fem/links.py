@@ -1,0 +1,44 @@
+"""Links: elastic-plastic springs between unknowns. Beams, their hinges and their ties to the soil are all links."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Ints
+
+WIDTH = 4
+
+
+class Links(NamedTuple):
+    """A link's stretch is a weighted sum of up to WIDTH unknowns. Its force is stiffness * stretch, up to a limit."""
+
+    unknowns: Ints
+    weights: Floats
+    stiffness: Floats
+    lever: Floats
+    """1 where the link's force is a force; where it is a moment, a typical lever arm."""
+
+    @classmethod
+    def between(
+        cls, unknowns: Sequence[Ints], weights: Sequence[Floats | float], stiffness: Floats, lever: float = 1
+    ) -> "Links":
+        spare = WIDTH - len(unknowns)
+        shares = [np.broadcast_to(weight, len(stiffness)) for weight in (*weights, *[0.0] * spare)]
+        padded = np.column_stack([*unknowns, *[unknowns[0]] * spare])
+        return cls(padded, np.column_stack(shares), stiffness, np.full(len(stiffness), float(lever)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Links"]) -> "Links":
+        none = cls(np.empty((0, WIDTH), dtype=np.int64), np.empty((0, WIDTH)), np.empty(0), np.empty(0))
+        return cls._make(np.concatenate(field) for field in zip(none, *parts, strict=True))
+
+    def stretch(self, displacement: Floats) -> Floats:
+        return np.asarray((self.weights * displacement[self.unknowns]).sum(axis=1))
+
+    def nodal_forces(self, force: Floats, count: int) -> Floats:
+        return np.bincount(self.unknowns.ravel(), (self.weights * force[:, None]).ravel(), count).astype(float)
+
+    def add_stiffness(self, tangent: Floats, slots: Ints, values: Floats) -> None:
+        row, column = np.tril_indices(WIDTH)
+        np.add.at(values, slots, tangent[:, None] * self.weights[:, row] * self.weights[:, column])

@@ -1,0 +1,77 @@
+"""Nodal forces on the soil skeleton. The unknown stresses are effective, so pore pressure is one of the loads."""
+
+from typing import Any
+
+import numpy as np
+from skfem import ElementTriP2, FacetBasis, LinearForm
+
+from slipcheck.fem.continuum import Continuum
+from slipcheck.model.arrays import Floats
+from slipcheck.model.section import Section
+
+_spread = LinearForm(lambda v, w: w.intensity * v)
+
+
+class Loading:
+    def __init__(self, continuum: Continuum) -> None:
+        section, basis, soils = continuum.section, continuum.basis, continuum.soils
+        wet = section.water_pressure(continuum.x.mean(axis=1), continuum.y.mean(axis=1)) > 0
+        unit_weight = np.where(wet, soils["saturated_unit_weight"], soils["unit_weight"])
+        self._seismic = section.model.seismic
+        self._weight = _spread.assemble(basis, intensity=unit_weight[:, None] * np.ones_like(continuum.x))
+        self.pore_pressure = _pore_pressure(continuum)
+        """At the integration points."""
+        swelling = [LinearForm(lambda v, w, i=i: w.u * v.grad[i]).assemble(basis, u=self.pore_pressure) for i in (0, 1)]
+        pond = self._surcharge = np.zeros(continuum.unknowns)
+        if len(continuum.open_edges):
+            edges = FacetBasis(basis.mesh, ElementTriP2(), facets=continuum.open_edges, intorder=4)
+            pond, self._surcharge = _edge_forces(section, edges)
+        self.gravity = _pairs(swelling[0], swelling[1] - self._weight) + pond
+        """Weight, pore pressure and ponded water."""
+        self.size = float(self._weight.sum() + np.abs(self._surcharge).sum() + np.abs(pond).sum() * 1e-3)
+        """The scale of the forces that can cause a slide."""
+
+    def total(self, sign: int) -> Floats:
+        """Gravity, surface loads and the earthquake, with kh acting along x in the direction `sign`."""
+        shaking = _pairs(sign * self._seismic.kh * self._weight, self._seismic.kv * self._weight)
+        return self.gravity + self._surcharge + shaking
+
+
+def _pairs(x: Floats, y: Floats) -> Floats:
+    return np.column_stack([x, y]).ravel()
+
+
+def _pore_pressure(continuum: Continuum) -> Floats:
+    """Linear in each element between its corners, so that it balances the pond on the ground exactly."""
+    mesh = continuum.mesh
+    corners = mesh.triangles.p[:, mesh.triangles.t]
+    x, y = (corners + 1e-9 * (corners.mean(axis=1, keepdims=True) - corners)).reshape(2, -1)
+    section, soil = continuum.section, np.tile(mesh.soil, 3)
+    # Snapping can leave a node a hair off the ground; the stress of that hair of soil must not lift it.
+    on_ground = (section.depth(x, y) < section.tolerance) & (section.soils["ru"][soil] > 0)
+    ru_on_ground = section.soils["ru"][soil] * section.water_pressure(x, y)
+    pressure = np.where(on_ground, ru_on_ground, section.pore_pressure(x, y, soil)).reshape(3, -1)
+    xi, eta = continuum.basis.X
+    return np.asarray(pressure.T @ np.array([1 - xi - eta, xi, eta]))
+
+
+def _edge_forces(section: Section, edges: Any) -> tuple[Floats, Floats]:
+    """Nodal forces of ponded water, and of the surface loads."""
+    x, y = np.asarray(edges.global_coordinates())
+    nx, ny = np.asarray(edges.normals)
+    ends = edges.mesh.p[:, edges.mesh.facets[:, edges.find]]
+    inside = edges.mesh.p[:, None, edges.mesh.t[:, edges.tind]].mean(axis=2)
+    first, last = section.water_pressure(*(ends + 1e-9 * (inside - ends)).reshape(2, -1)).reshape(2, -1, 1)
+    along = np.hypot(x - ends[0, 0, :, None], y - ends[1, 0, :, None]) / edges.dx.sum(axis=1, keepdims=True)
+    water = first + (last - first) * along
+
+    columns = section.columns
+    topmost = (section.depth(x.ravel(), y.ravel()).reshape(x.shape) * ny < 2 * section.tolerance) & (ny > 1e-9)
+    vertical, normal = (
+        topmost * columns.at(load, x.ravel()).reshape(x.shape) for load in (columns.vertical_load, columns.normal_load)
+    )
+
+    def forces(along_x: Floats, along_y: Floats) -> Floats:
+        return _pairs(_spread.assemble(edges, intensity=along_x), _spread.assemble(edges, intensity=along_y))
+
+    return forces(-water * nx, -water * ny), forces(-normal * nx, -(normal + vertical) * ny)

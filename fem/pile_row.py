@@ -1,0 +1,136 @@
+"""A row of piles as a beam with unknowns of its own, joined to the soil by springs that can yield.
+
+A beam tied to the soil would be a wall. Here soil can flow past once it presses on the pile with its limit.
+The row is smeared over its spacing: every link's stiffness and limit is per unit width of slope.
+"""
+
+import numpy as np
+
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.links import Links
+from slipcheck.fem.strength import Reduction
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.pile_pressure import broms, ground_along, ito_matsui
+from slipcheck.model.schema import Pile
+from slipcheck.model.units import PILE_MODULUS_KPA
+
+
+class PileRow:
+    """Each node has three unknowns: x, y, and the slope dx/d(depth).
+
+    There are two springs of each kind for each beam element, one at either end, so that a layer boundary is sharp.
+    """
+
+    def __init__(self, continuum: Continuum, pile: Pile, first_unknown: int) -> None:
+        self.pile, self.section = pile, continuum.section
+        self.soil_nodes, self.depth = _nodes_along(continuum, pile)
+        self.lengths = np.diff(self.depth)
+        count = len(self.depth)
+        self.own_unknowns = first_unknown + np.arange(3 * count)
+        self.sideways, self.vertical, self.slope = self.own_unknowns.reshape(count, 3).T
+        self.fixed = [self.sideways[0]] if pile.head in ("pinned", "fixed") else []
+        self._head_holds = int(pile.head in ("no_rotation", "fixed"))
+        modulus = pile.youngs_modulus or PILE_MODULUS_KPA * self.section.units.kilopascal
+        self.bending_stiffness = pile.bending_stiffness or modulus * np.pi * pile.diameter**4 / 64
+        self._axial_stiffness = modulus * np.pi * pile.diameter**2 / 4
+
+        self._spring_node = np.arange(1, 2 * count - 1) // 2
+        # Simpson's shares, so that an even pressure is also even on the soil's quadratic edges.
+        self._spring_length = np.repeat(self.lengths, 2) * np.resize([1 / 3, 2 / 3, 2 / 3, 1 / 3], 2 * count - 2)
+        inward = 1e-3 * np.repeat(self.lengths, 2) * np.resize([1, -1], 2 * count - 2)
+        margin = min(1.01 * self.section.tolerance, self.lengths.min() / 2)
+        self._spring_depth = self.depth[self._spring_node] + np.sign(inward) * np.maximum(np.abs(inward), margin)
+        self._ground = ground_along(self.section, pile, self._spring_depth)
+        self._soils = self.section.soils[self._ground.soil]
+
+    def links(self) -> Links:
+        """Lateral springs, shaft springs, the tip, then bending, shear and axial links, then any hold on the head.
+
+        The springs stand for the soil's movement round one pile, which a plane mesh cannot show: Kelvin's line load
+        sideways, and concentric shear along the shaft, each taken from the pile's radius out to half the spacing.
+        They stiffen into a tie as the gap closes.
+        """
+        pile, h, node, EI = self.pile, self.lengths, self._spring_node, self.bending_stiffness
+        nu = self._soils["poisson"]
+        G = self._soils["modulus"] / (2 * (1 + nu))
+        reach = max(np.log(pile.spacing / pile.diameter), 0.02)
+        lateral = pile.lateral_stiffness or 8 * np.pi * G * (1 - nu) / ((3 - 4 * nu) * reach)
+        x, y, slope, soil = self.sideways, self.vertical, self.slope, 2 * self.soil_nodes
+        head = slope[: self._head_holds]
+        links = Links.joined(
+            [
+                Links.between([soil[node], x[node]], [1, -1], lateral * self._spring_length),
+                Links.between([soil[node] + 1, y[node]], [1, -1], 2 * np.pi * G / reach * self._spring_length),
+                Links.between([soil[-1:] + 1, y[-1:]], [1, -1], 2 * G[-1:] * pile.diameter / (1 - nu[-1])),
+                # These two modes make up a cubic beam element exactly; their forces are its mean moment and shear.
+                Links.between([slope[:-1], slope[1:]], [-1, 1], EI / h, pile.length),
+                Links.between([x[:-1], x[1:], slope[:-1], slope[1:]], [1, -1, h / 2, h / 2], 12 * EI / h**3),
+                Links.between([y[:-1], y[1:]], [1, -1], self._axial_stiffness / h),
+                Links.between([head], [1], np.full(len(head), 1e5 * EI / pile.length), pile.length),
+            ]
+        )
+        return links._replace(stiffness=links.stiffness / pile.spacing)
+
+    def limits(self, reduction: Reduction) -> Floats:
+        """(2, links) least and greatest force of each link. Soil limits are reduced; the pile's capacities are not."""
+        pile, elements = self.pile, len(self.lengths)
+        if not reduction.factor:
+            return np.repeat([[-np.inf], [np.inf]], 7 * elements + 1 + self._head_holds, axis=1)
+        lateral, shaft, tip = self._soil_limits(reduction)
+        moment, shear = pile.moment_capacity or np.inf, pile.shear_capacity or np.inf
+        beam = np.repeat([moment, shear, np.inf, moment], [elements, elements, elements, self._head_holds])
+        high = np.r_[lateral * self._spring_length, shaft * self._spring_length, tip[-1], beam]
+        low = -high
+        low[4 * elements] = 0  # the tip cannot pull
+        return np.array([low, high]) / pile.spacing
+
+    def profile(self, displacement: Floats, force: Floats) -> dict[str, Floats]:
+        """Values for one pile at its nodes, with M = EI x'' and V = EI x''', from its links' forces."""
+        elements = len(self.lengths)
+        force = force * self.pile.spacing
+        springs = force[: 2 * elements]
+        mean, shear = force[4 * elements + 1 : 6 * elements + 1].reshape(2, elements)
+        share = np.bincount(self._spring_node, self._spring_length)
+        return {
+            "depth": self.depth,
+            "displacement": displacement[self.sideways],
+            "moment": np.r_[mean - shear * self.lengths / 2, mean[-1] + shear[-1] * self.lengths[-1] / 2],
+            "shear": np.r_[shear - springs[::2], shear[-1] + springs[-1]],
+            "soil_pressure": np.bincount(self._spring_node, springs) / share,
+        }
+
+    def _soil_limits(self, reduction: Reduction) -> Floats:
+        """(3, springs) lateral and shaft limits per unit length of pile, and the bearing force of a tip there."""
+        pile, stress = self.pile, self._ground.vertical_stress
+        cohesion, friction = reduction.shear_strength(self._soils, self._ground.y)
+        limits = np.full((3, len(stress)), np.inf)
+        if pile.is_wall:
+            return limits
+        if not isinstance(pile.lateral_limit, str):
+            limits[0] = np.interp(self._spring_depth, *np.array(pile.lateral_limit).T) / reduction.factor
+        elif pile.lateral_limit == "broms":
+            limits[0] = broms(cohesion, friction, stress, pile.diameter, self._spring_depth)
+        elif pile.lateral_limit == "ito_matsui":
+            limits[0] = ito_matsui(cohesion, friction, stress, pile.diameter, pile.spacing)
+        at_rest = 1 - np.sin(np.arctan(self._soils["tan_friction"]))
+        limits[1] = np.pi * pile.diameter * (cohesion + at_rest * stress * friction)
+        # Prandtl and Reissner's factors, with no credit for shape or depth.
+        tangent = np.clip(friction, 1e-6, 10)
+        Nq = np.exp(np.pi * tangent) * np.tan(np.pi / 4 + np.arctan(tangent) / 2) ** 2
+        limits[2] = np.pi * pile.diameter**2 / 4 * (cohesion * (Nq - 1) / tangent + stress * Nq)
+        limits[:, self._soils["rigid"]] = np.inf
+        return limits
+
+
+def _nodes_along(continuum: Continuum, pile: Pile) -> tuple[Ints, Floats]:
+    """The soil's corner and middle nodes on the pile, from the head down, and their depths."""
+    mesh, section = continuum.mesh.triangles, continuum.section
+    reach, depth = 1.001 * section.tolerance, section.ground_at(pile.x) - mesh.p[1]
+    on_line = (np.abs(mesh.p[0] - pile.x) <= reach) & (depth >= -reach) & (depth <= pile.length + reach)
+    edges = np.flatnonzero(on_line[mesh.facets].all(axis=0))
+    nodes = np.r_[np.unique(mesh.facets[:, edges]), mesh.nvertices + edges].astype(np.int64)
+    if len(nodes) != 2 * len(edges) + 1:
+        raise NoAnswer(f"the mesh does not follow the pile at x = {pile.x:g}; move it clear of nearby boundaries")
+    y = continuum.mesh.nodes[nodes, 1]
+    return nodes[np.argsort(-y)], y.max() - np.sort(y)[::-1]

@@ -1,0 +1,102 @@
+"""The stress history: weight and water on the bare slope, then the piles, then loads, then weaker and weaker soil."""
+
+from functools import cached_property
+
+import numpy as np
+
+from slipcheck.fem.central_path import FACTORS
+from slipcheck.fem.collapse import find_collapse
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.loading import Loading
+from slipcheck.fem.newton import equilibrate
+from slipcheck.fem.strength import Reduction
+from slipcheck.fem.system import State, System
+from slipcheck.meshing.generate import SectionMesh
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import Fields
+from slipcheck.model.schema import Face
+from slipcheck.model.section import SIGN, Section
+
+NEAR_COLLAPSE = 0.99
+"""The share of a collapse factor up to which equilibrium is sought."""
+
+
+class History:
+    def __init__(self, section: Section, mesh: SectionMesh, shaking: Face) -> None:
+        self.continuum = continuum = Continuum(section, mesh)
+        self.loading = Loading(continuum)
+        piles = section.model.piles
+        self.system = System(continuum, piles)
+        early = [pile for pile in piles if pile.installed == "before_gravity"]
+        self._bare = self.system if len(early) == len(piles) else System(continuum, early)
+        self._gravity = self._bare.padded(self.loading.gravity)
+        self._load = self.system.padded(self.loading.total(SIGN[shaking]))
+        self.state, self.factor = self.system.unstressed, 1.0
+        self.first_factor = 1.0
+        """The factor at which the slope was built: below 1 if it needed more strength to stand."""
+
+    @cached_property
+    def stands_to(self) -> float:
+        """The highest factor shown to stand under every load, on this mesh."""
+        return self._stands_to(self.system, self._load)
+
+    def build(self) -> None:
+        """Apply every load, at full strength or else at the least raised strength that stands."""
+        bare_stands_to = self.stands_to
+        if self._bare is not self.system or not np.array_equal(self._gravity, self._load):
+            bare_stands_to = self._stands_to(self._bare, self._gravity)
+        self.factor = self.first_factor = factor = min(1, NEAR_COLLAPSE * min(self.stands_to, bare_stands_to))
+        settled = self._walk(self._bare, self._bare.unstressed, (0 * self._gravity, factor), (self._gravity, factor))
+        start = self.system.padded(self.loading.gravity)
+        self.state = self._walk(self.system, self._installed(settled), (start, factor), (self._load, factor))
+
+    def build_elastic(self) -> None:
+        settled = self._bare.elastic_step(self._bare.unstressed, self._gravity)
+        self.state = self.system.elastic_step(self._installed(settled), self._load)
+
+    def reduce_to(self, factor: float) -> None:
+        """Raises NoAnswer, and keeps the last state, if no equilibrium is found."""
+        self.state = self._walk(self.system, self.state, (self._load, self.factor), (self._load, factor))
+        self.factor = factor
+
+    def fields(self) -> Fields:
+        soil = self.continuum
+        xx, yy, xy, zz = -self.state.stress.mean(axis=1).T
+        cells = {"stress_xx": xx, "stress_yy": yy, "stress_xy": xy, "stress_zz": zz}
+        displacement = self.state.displacement[: soil.unknowns].reshape(-1, 2)
+        pore_pressure = self.loading.pore_pressure.mean(axis=1)
+        return soil.mesh.fields({"displacement": displacement}, cells | {"pore_pressure": pore_pressure})
+
+    def _stands_to(self, system: System, load: Floats) -> float:
+        try:
+            return find_collapse(system, load, self.loading.size).stands
+        except NoAnswer as why:
+            if why.status == "no_collapse":
+                return FACTORS[1]
+            raise
+
+    def _installed(self, settled: State) -> State:
+        """The bare slope's state, with the remaining piles added unstressed and undisplaced."""
+        displacement = self.system.padded(settled.displacement[: self.continuum.unknowns])
+        force = self.system.unstressed.link_force.copy()
+        early = {row.pile.x: (row, links) for row, links in zip(self._bare.rows, self._bare.row_links, strict=True)}
+        for row, links in zip(self.system.rows, self.system.row_links, strict=True):
+            if row.pile.x in early:
+                old, old_links = early[row.pile.x]
+                displacement[row.own_unknowns] = settled.displacement[old.own_unknowns]
+                force[links] = settled.link_force[old_links]
+        return State(displacement, settled.stress, force)
+
+    def _walk(self, system: System, state: State, start: tuple[Floats, float], end: tuple[Floats, float]) -> State:
+        """Go from one (load, factor) to another, in smaller steps wherever Newton fails."""
+        done, step = 0.0, 1.0
+        while done < 1:
+            share = min(done + step, 1)
+            load, factor = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+            found = equilibrate(system, state, load, self.loading.size, system.limits(Reduction(factor)))
+            if found:
+                state, done = found, share
+            elif (step := step / 2) < 1 / 8:
+                raise NoAnswer(f"Newton's method found no equilibrium at F = {factor:.3f}", "undecided")
+        return state

@@ -1,0 +1,118 @@
+"""The strength-reduction factor, on meshes that refine themselves along the mechanism."""
+
+from slipcheck.fem.collapse import find_collapse
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.loading import Loading
+from slipcheck.fem.mechanism import Mechanism
+from slipcheck.fem.scope import refuse_unsupported, shaking_faces
+from slipcheck.fem.system import System
+from slipcheck.meshing.generate import SectionMesh, generate
+from slipcheck.meshing.sizes import adapted_sizes, first_sizes
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
+from slipcheck.model.schema import Face
+from slipcheck.model.section import SIGN, Section
+
+BUDGETS = (500, 1200, 2600, 5500, 10000)
+"""Elements asked of each mesh in turn."""
+LEAST_MESHES = 3
+SETTLED = 0.006
+"""Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""
+OUT_OF_CONTENTION = 1.5
+"""A direction of shaking whose F is this many times the other's on the second mesh is not refined further."""
+
+
+class Refiner:
+    """The sequence of meshes for one direction of shaking."""
+
+    def __init__(self, section: Section, shaking: Face, davis: bool) -> None:
+        self.section, self.shaking, self._davis = section, shaking, davis
+        self.method = "srm_davis" if davis else "srm"
+        self.history: list[Refinement] = []
+        self.stopped: str | None = None
+        self.mesh: SectionMesh
+        self._mechanism: Mechanism
+
+    @property
+    def factor(self) -> float:
+        return self.history[-1].factor_of_safety
+
+    @property
+    def change(self) -> float | None:
+        return self.factor / self.history[-2].factor_of_safety - 1 if len(self.history) > 1 else None
+
+    def refine(self, progress: Progress) -> None:
+        """Solve the next mesh, or raise NoAnswer: a coarser mesh's factor would be on the unsafe side."""
+        section, done = self.section, len(self.history)
+        try:
+            mesh = self._next_mesh()
+            so_far = f", F = {self.factor:.3f} so far" if done else ""
+            progress(f"{self.method}: mesh {done + 1}, {len(mesh.soil):,} elements{so_far}")
+            continuum = Continuum(section, mesh)
+            system, loading = System(continuum, section.model.piles), Loading(continuum)
+            load = system.padded(loading.total(SIGN[self.shaking]))
+            collapse = find_collapse(system, load, loading.size, self.factor if done else 1, self._davis)
+        except NoAnswer as why:
+            if not done:
+                raise
+            raise NoAnswer(f"F was {self.factor:.3f} on a coarse mesh, but on a finer one {why}", why.status) from None
+        self.mesh, self._mechanism = mesh, Mechanism(system, collapse)
+        self.history.append(
+            Refinement(
+                elements=len(mesh.soil),
+                factor_of_safety=collapse.factor,
+                bracket=(collapse.stands, collapse.runs),
+                factorisations=system.matrix.factorisations,
+            )
+        )
+        if section.model.mesh.size:
+            self.stopped = "the mesh size is fixed"
+        elif len(self.history) >= LEAST_MESHES and abs(self.change or 0) < SETTLED:
+            self.stopped = f"F changed by less than {SETTLED:.1%}"
+        elif len(self.history) == len(BUDGETS):
+            self.stopped = "the element budget is spent"
+
+    def result(self) -> ReductionResult:
+        mechanism, last = self._mechanism, self.history[-1]
+        warnings = mechanism.warnings()
+        if self.change is None:
+            warnings.append("the mesh is fixed, so its error is unknown; a coarse mesh overstates F")
+        elif abs(self.change) >= SETTLED:
+            warnings.append(f"F had not settled: it changed by {self.change:+.1%} on the last mesh, and may be lower")
+        return ReductionResult(
+            method=self.method,
+            factor_of_safety=self.factor,
+            face=mechanism.face,
+            warnings=tuple(warnings),
+            bracket=last.bracket,
+            elements=last.elements,
+            last_change=self.change,
+            stopped=self.stopped,
+            refinements=tuple(self.history),
+            surface_slide=mechanism.surface_slide,
+            mechanism_depth=mechanism.depth,
+            fields=mechanism.fields(),
+        )
+
+    def _next_mesh(self) -> SectionMesh:
+        section, budget = self.section, BUDGETS[len(self.history)]
+        if self.history:
+            return generate(section, adapted_sizes(section, self.mesh.triangles, self._mechanism.refinement, budget))
+        return generate(section, section.model.mesh.size or first_sizes(section, budget))
+
+
+def reduce_strength(section: Section, davis: bool = False, progress: Progress = quiet) -> Refiner:
+    """The finished sequence with the lowest factor. Raises NoAnswer if any direction of shaking is undecided."""
+    refuse_unsupported(section)
+    rivals = [Refiner(section, face, davis) for face in shaking_faces(section)]
+    while unfinished := [rival for rival in rivals if not rival.stopped]:
+        for rival in unfinished:
+            try:
+                rival.refine(progress)
+            except NoAnswer as why:
+                if why.status != "no_collapse" or len(rivals) == 1:
+                    raise
+                rivals.remove(rival)
+        lowest = min(rival.factor for rival in rivals)
+        rivals = [rival for rival in rivals if len(rival.history) < 2 or rival.factor < OUT_OF_CONTENTION * lowest]
+    return min(rivals, key=lambda rival: rival.factor)

@@ -1,0 +1,137 @@
+"""The factor of safety from finite-element stresses on a slip surface.
+
+With T the tension-positive effective stress, n the normal into the sliding mass and e the direction of sliding:
+
+    sigma_n = -n.T.n        tau = e.T.n        F = sum (c + sigma_n tan phi) dl / sum tau dl
+
+There is no friction where sigma_n < 0, and tau keeps its sign. A pile row counts like soil: the force that it can
+carry joins the upper sum, and the shear that it does carry the lower.
+"""
+
+import numpy as np
+
+from slipcheck.fem.recovery import StressField
+from slipcheck.fem.scope import refuse_unsupported, shaking_faces
+from slipcheck.fem.staging import History
+from slipcheck.meshing.generate import standard_mesh
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import Fields, Progress, StressResult, quiet
+from slipcheck.model.schema import Face
+from slipcheck.model.section import Section
+from slipcheck.model.soils import cohesion_at
+from slipcheck.surfaces.crossings import PileRows
+from slipcheck.surfaces.faults import Fault
+from slipcheck.surfaces.survey import survey
+from slipcheck.surfaces.trace import Traces
+
+SEGMENTS = 80
+
+
+def normal_and_shear(stress: Floats, sin: Floats, cos: Floats) -> tuple[Floats, Floats]:
+    """sigma_n and tau under a mass that slides towards +x, given the sine and cosine of its base's descent."""
+    xx, yy, xy = stress
+    return -(xx * sin**2 + yy * cos**2 + 2 * xy * sin * cos), (xx - yy) * sin * cos + xy * (cos**2 - sin**2)
+
+
+class StressMethod:
+    """Solves for the stresses once; `on` then integrates them. Building one may raise NoAnswer."""
+
+    def __init__(self, section: Section, elastic: bool = False, progress: Progress = quiet) -> None:
+        refuse_unsupported(section)
+        self._section, self._piles, self._progress = section, PileRows(section), progress
+        mesh = standard_mesh(section)
+        self._elements = len(mesh.soil)
+        progress(f"fe_stress: stresses on {self._elements:,} elements")
+        self._histories: dict[Face, History] = {}
+        self._fallback: dict[Face, str | None] = {}
+        self._fields: dict[Face, StressField] = {}
+        self._elastic = elastic
+        self._mesh = mesh
+        corners = mesh.triangles.p[:, mesh.triangles.facets]
+        self._least_depth = float(np.quantile(np.hypot(*(corners[:, 0] - corners[:, 1])), 0.25))
+        self._solve(shaking_faces(section)[0])
+
+    def on(self, surface: str) -> StressResult:
+        """The result on a named surface or for a search, which skips slides thinner than an element."""
+        self._progress(f"fe_stress: {surface}")
+        try:
+            found = survey(self._section, surface, self._factors, SEGMENTS, least_depth=self._least_depth)
+        except NoAnswer as why:
+            return StressResult.without_answer("fe_stress", surface, why)
+        along = self._along(found.traces)
+        length, shear = along["length"], along["shear_stress"]
+        along["distance"] = np.cumsum(length) - length / 2
+        along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
+        fallback = self._fallback[self._shaking(found.face)]
+        return StressResult(
+            method="fe_stress",
+            surface=surface,
+            factor_of_safety=found.factor,
+            face=found.face,
+            warnings=(*found.warnings, *([fallback] if fallback else [])),
+            slip_surface=found.slip_surface,
+            pile_forces=self._piles.describe(found.traces),
+            surfaces_tried=found.tried,
+            rejected=found.rejected,
+            surface_slide=found.surface_slide,
+            stresses="elastic" if self._elastic or fallback else "elastoplastic",
+            elements=self._elements,
+            along_surface=along,
+        )
+
+    def fields(self, face: Face | None) -> Fields:
+        """The stresses and displacements behind a result on this face."""
+        return self._histories[self._shaking(face or shaking_faces(self._section)[0])].fields()
+
+    def _shaking(self, face: Face) -> Face:
+        return face if self._section.model.seismic.kh else shaking_faces(self._section)[0]
+
+    def _solve(self, shaking: Face) -> None:
+        history, fallback = History(self._section, self._mesh, shaking), None
+        if not self._elastic:
+            try:
+                if history.stands_to < 1:
+                    raise NoAnswer("the slope cannot stand at full strength")
+                history.build()
+                history.reduce_to(1)
+            except NoAnswer as why:
+                fallback = f"elastic stresses are used, because {why}"
+        if self._elastic or fallback:
+            history.build_elastic()
+        self._histories[shaking], self._fallback[shaking] = history, fallback
+        self._fields[shaking] = StressField(history.continuum, history.state.stress)
+
+    def _along(self, traces: Traces) -> dict[str, Floats]:
+        pieces, frame = traces.pieces, traces.frame
+        if self._shaking(frame.face) not in self._fields:
+            self._solve(self._shaking(frame.face))
+        run, drop = pieces["x1"] - pieces["x0"], pieces["y0"] - pieces["y1"]
+        length = np.hypot(run, drop)
+        x, y = frame.to_section(pieces["x0"] + run / 2, pieces["y0"] - drop / 2)
+        soil = frame.columns.soil[pieces["strip"], pieces["cell"]]
+        stress = self._fields[self._shaking(frame.face)].at(x, y + 1e-3 * self._section.tolerance, soil)
+        stress[2] *= frame.sign
+        normal, shear = normal_and_shear(stress, drop / length, run / length)
+        soils = self._section.soils[soil]
+        strength = cohesion_at(soils, y) + np.maximum(normal, 0) * soils["tan_friction"]
+        return {"x": x, "y": y, "length": length, "normal_stress": normal, "shear_stress": shear, "strength": strength}
+
+    def _factors(self, traces: Traces) -> tuple[Floats, Ints]:
+        along, frame = self._along(traces), traces.frame
+        resisting, driving = (traces.total(along[key] * along["length"]) for key in ("strength", "shear_stress"))
+        history = self._histories[self._shaking(frame.face)]
+        state, system = history.state, history.system
+        for crossing, row, links in zip(self._piles.crossings(traces), system.rows, system.row_links, strict=True):
+            profile = row.profile(state.displacement, state.link_force[links])
+            carried = frame.sign * np.interp(crossing.depth, profile["depth"], profile["shear"]) / row.pile.spacing
+            piece = traces.pieces[crossing.piece]
+            cos = (piece["x1"] - piece["x0"]) / along["length"][crossing.piece]
+            driving[crossing.surface] += carried * cos
+            if row.pile.action == "active":
+                driving[crossing.surface] -= crossing.force * cos
+            else:
+                resisting[crossing.surface] += crossing.force * cos
+        driven = driving > 1e-3 * resisting
+        factor = np.divide(resisting, driving, out=np.full_like(driving, np.nan), where=driven)
+        return factor, np.where(driven, Fault.NONE, Fault.NOT_DRIVEN)

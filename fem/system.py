@@ -1,0 +1,107 @@
+"""Soil and piles together: forces and stiffness as functions of the displacements."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.fem import assembly
+from slipcheck.fem.cholesky import FixedPattern
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.links import Links
+from slipcheck.fem.pile_row import PileRow
+from slipcheck.fem.strength import ELASTIC, Reduction
+from slipcheck.model.arrays import Floats
+from slipcheck.model.schema import Pile
+
+
+class State(NamedTuple):
+    displacement: Floats
+    stress: Floats
+    """(elements, points, 4) effective xx, yy, xy, zz; tension positive."""
+    link_force: Floats
+
+
+class Limits(NamedTuple):
+    soil: Floats
+    """(elements, points, 3) c cos phi, sin phi and tensile strength."""
+    links: Floats
+    """(2, links) least and greatest force."""
+
+
+class Tangent(NamedTuple):
+    soil: Floats
+    """(elements, points, 6) entries of the symmetric matrix."""
+    links: Floats
+
+    def plus(self, share: float, other: "Tangent") -> "Tangent":
+        return Tangent(self.soil + share * other.soil, self.links + share * other.links)
+
+
+class System:
+    def __init__(self, continuum: Continuum, piles: Sequence[Pile]) -> None:
+        self.continuum = continuum
+        self.rows: list[PileRow] = []
+        self.unknowns = continuum.unknowns
+        for pile in piles:
+            self.rows.append(PileRow(continuum, pile, self.unknowns))
+            self.unknowns += len(self.rows[-1].own_unknowns)
+        self.free = np.r_[~continuum.fixed, np.ones(self.unknowns - continuum.unknowns, dtype=bool)]
+        self.free[[unknown for row in self.rows for unknown in row.fixed]] = False
+
+        parts = [row.links() for row in self.rows]
+        self.links = Links.joined(parts)
+        self.row_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
+        element_unknowns = (2 * continuum.nodes[:, :, None] + np.arange(2)).reshape(-1, 12)
+        self.matrix = FixedPattern([element_unknowns, self.links.unknowns], self.free)
+
+        shape = (*continuum.weights.shape, 4)
+        self.unstressed = State(np.zeros(self.unknowns), np.zeros(shape), np.zeros(len(self.links.lever)))
+        self.elastic = self.respond(self.unstressed, self.unstressed.displacement, self.limits(ELASTIC))[1]
+        self.load_share = self._load_share()
+
+    def padded(self, soil_values: Floats) -> Floats:
+        """Values at the soil's unknowns, with zeros at the piles'."""
+        return np.pad(soil_values, (0, self.unknowns - len(soil_values)))
+
+    def limits(self, reduction: Reduction) -> Limits:
+        links = np.hstack([np.empty((2, 0))] + [row.limits(reduction) for row in self.rows])
+        return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), links)
+
+    def strain(self, displacement: Floats) -> Floats:
+        return assembly.strains(self.continuum.gradients, self.continuum.nodes, displacement)
+
+    def respond(self, old: State, displacement: Floats, limits: Limits) -> tuple[State, Tangent]:
+        """One elastoplastic step from `old` to `displacement`."""
+        step = displacement - old.displacement
+        stress, tangent = assembly.stresses(old.stress, self.strain(step), limits.soil, self.continuum.moduli)
+        trial = old.link_force + self.links.stiffness * self.links.stretch(step)
+        force = np.minimum(np.maximum(trial, limits.links[0]), limits.links[1])
+        return State(displacement, stress, force), Tangent(tangent, self.links.stiffness * (force == trial))
+
+    def internal_force(self, stress: Floats, link_force: Floats) -> Floats:
+        soil = self.continuum
+        force = assembly.nodal_forces(soil.gradients, soil.weights, soil.nodes, stress, self.unknowns)
+        return force + self.links.nodal_forces(link_force, self.unknowns) if self.rows else force
+
+    def stiffness(self, tangent: Tangent) -> Floats:
+        """The values of the stiffness matrix, in the order of `matrix`."""
+        soil, values = self.continuum, self.matrix.zeros()
+        assembly.add_stiffness(soil.gradients, soil.weights, tangent.soil, self.matrix.slots[0], values)
+        self.links.add_stiffness(tangent.links, self.matrix.slots[1], values)
+        return values
+
+    def elastic_step(self, old: State, load: Floats) -> State:
+        """The state under `load` if nothing yields on the way from `old`."""
+        self.matrix.factorise(self.stiffness(self.elastic))
+        step = self.matrix.solve(load - self.internal_force(old.stress, old.link_force))
+        return self.respond(old, old.displacement + step, self.limits(ELASTIC))[0]
+
+    def _load_share(self) -> Floats:
+        """The share of an even body force that falls on each unknown. A pile's node has that of the soil beside it."""
+        soil = self.continuum
+        area = np.bincount(soil.nodes.ravel(), np.repeat(soil.weights.sum(axis=1) / 6, 6))
+        nodal = np.maximum(area, 1e-2 * np.median(area)) / area.sum()
+        piles = [np.outer(nodal[row.soil_nodes], [1, 1, row.pile.length]).ravel() for row in self.rows]
+        return np.concatenate([np.repeat(nodal, 2), *piles])

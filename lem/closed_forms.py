@@ -1,0 +1,60 @@
+"""Three slopes whose factor of safety has a closed form. Angles are in degrees; any consistent units will do."""
+
+from math import cos, pi, radians, sin, sqrt, tan
+
+from slipcheck.model.errors import ModelError
+
+
+def infinite_slope(
+    *,
+    slope_angle: float,
+    depth: float,
+    unit_weight: float,
+    cohesion: float,
+    friction_angle: float,
+    ru: float = 0,
+    kh: float = 0,
+) -> float:
+    """A slide parallel to an endless face, at a vertical `depth`, with pore pressure ru * unit_weight * depth."""
+    _require(0 < slope_angle < 90, "slope_angle must lie between 0 and 90")
+    _check_soil(depth, unit_weight, cohesion, friction_angle)
+    b, weight = radians(slope_angle), unit_weight * depth
+    normal = weight * (cos(b) * (cos(b) - kh * sin(b)) - ru)
+    _require(ru >= 0 and kh >= 0 and normal >= 0, "ru and kh must not be negative, nor lift the soil off its base")
+    return (cohesion + normal * tan(radians(friction_angle))) / (weight * cos(b) * (sin(b) + kh * cos(b)))
+
+
+def culmann_wedge(
+    *, slope_angle: float, height: float, unit_weight: float, cohesion: float, friction_angle: float
+) -> float:
+    """The worst plane through the toe of a dry slope with a level crest.
+
+    With tan p = tan phi / F, Culmann's  c / (F gamma H) = (1 - cos(b - p)) / (4 sin b cos p)  is a quadratic in F.
+    """
+    _require(0 < slope_angle <= 90, "slope_angle must lie between 0 and 90")
+    _check_soil(height, unit_weight, cohesion, friction_angle)
+    b, t, n = radians(slope_angle), tan(radians(friction_angle)), 4 * cohesion / (unit_weight * height)
+    return ((n + t) * cos(b) + sqrt(n * (n + 2 * t))) / sin(b)
+
+
+def undrained_circle(
+    *, slope_angle: float, radius: float, arc_angle: float, unit_weight: float, cohesion: float
+) -> float:
+    """A circle with both ends on one plane face, in soil with phi = 0. `arc_angle` is the angle at the centre.
+
+    Cohesion gives the moment c R^2 a. The segment's weight gives gamma (2/3) R^3 sin^3(a/2) sin b.
+    """
+    _require(0 < slope_angle < 90 and 0 < arc_angle <= 180, "slope_angle must be in (0, 90) and arc_angle in (0, 180]")
+    _check_soil(radius, unit_weight, cohesion, 0)
+    a = arc_angle * pi / 180
+    return 3 * cohesion * a / (2 * unit_weight * radius * sin(a / 2) ** 3 * sin(radians(slope_angle)))
+
+
+def _check_soil(size: float, unit_weight: float, cohesion: float, friction_angle: float) -> None:
+    _require(size > 0 and unit_weight > 0, "the depth, height or radius, and unit_weight, must be above zero")
+    _require(cohesion >= 0 and 0 <= friction_angle < 90, "cohesion must not be negative, and friction_angle in [0, 90)")
+
+
+def _require(condition: bool, mend: str) -> None:
+    if not condition:
+        raise ModelError(mend)

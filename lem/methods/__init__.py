@@ -1,0 +1,43 @@
+"""The methods by name. A new one is a file with a `solve`, and a line here."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from slipcheck.lem.methods import (
+    bishop,
+    corps,
+    janbu,
+    janbu_corrected,
+    janbu_generalized,
+    lowe_karafiath,
+    morgenstern_price,
+    ordinary,
+    sarma,
+    spencer,
+    wedge,
+)
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+
+
+class Method(NamedTuple):
+    solve: Callable[[Slices], Solution]
+    balances: Literal["moments", "forces", "both"]
+    """A method that balances moments alone needs a centre to take them about."""
+    blocks: bool = False
+    """Whether it needs a surface of straight stretches."""
+
+
+METHODS = {
+    "ordinary": Method(ordinary.solve, "moments"),
+    "bishop": Method(bishop.solve, "moments"),
+    "janbu": Method(janbu.solve, "forces"),
+    "janbu_corrected": Method(janbu_corrected.solve, "forces"),
+    "janbu_generalized": Method(janbu_generalized.solve, "both"),
+    "spencer": Method(spencer.solve, "both"),
+    "morgenstern_price": Method(morgenstern_price.solve, "both"),
+    "sarma": Method(sarma.solve, "both"),
+    "corps": Method(corps.solve, "forces"),
+    "lowe_karafiath": Method(lowe_karafiath.solve, "forces"),
+    "wedge": Method(wedge.solve, "forces", blocks=True),
+}

@@ -1,0 +1,12 @@
+"""Bishop's simplified method: horizontal forces between slices, and moments about the centre. On a circle,
+
+F = sum{[c b + (W - u b) tan phi] / m_alpha} / sum(W sin a)        m_alpha = cos a + sin a tan phi / F
+"""
+
+from slipcheck.lem.rotation import balance_moments
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+
+
+def solve(slices: Slices) -> Solution:
+    return balance_moments(slices, vertically=True)

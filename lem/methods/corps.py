@@ -1,0 +1,13 @@
+"""The Corps of Engineers' method: force equilibrium only, with the forces between slices parallel to the line that
+joins the ground at the two ends of the slide."""
+
+from slipcheck.lem.interslice import balance_forces
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+
+
+def solve(slices: Slices) -> Solution:
+    traces = slices.traces
+    upper, lower = traces.pieces[slices.first[:-1]], traces.pieces[slices.first[1:] - 1]
+    slope = (upper["top0"] - lower["y1"]) / (lower["x1"] - upper["x0"])
+    return balance_forces(slices, traces.spread(slope))._replace(scale=slope)

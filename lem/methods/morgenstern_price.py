@@ -1,0 +1,16 @@
+"""Morgenstern and Price's method: X = lambda f(x) E, with f from `[interslice] function`, and full equilibrium."""
+
+import numpy as np
+
+from slipcheck.lem.interslice import balance_all, side_positions
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+
+
+def solve(slices: Slices) -> Solution:
+    function, position = slices.traces.frame.section.model.interslice.function, side_positions(slices)
+    if function == "half_sine":
+        return balance_all(slices, np.sin(np.pi * position))
+    if function == "constant":
+        return balance_all(slices, np.ones_like(position))
+    return balance_all(slices, np.interp(position, *np.array(function).T))

@@ -1,0 +1,76 @@
+"""Tell a false root from a real one.
+
+A search rejects what fails a screen. A given surface keeps its factor, with a warning.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.lem.methods import Method
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+from slipcheck.model.arrays import Floats, Ints, Records
+from slipcheck.model.compiled import kernel
+from slipcheck.surfaces.faults import FAULT_TEXT, Fault
+
+LEAST_M_ALPHA = 0.2
+TENSION_SHARE = 0.5
+"""Tension between slices may reach this share of the greatest compression, beyond what cohesion explains."""
+THRUST_SHARE = 0.5
+"""The moment that puts a thrust outside the mass may reach this share of the greatest that fits inside."""
+
+
+class Signs(NamedTuple):
+    """For each surface. The last two are over what is allowed, so that above 1 is a fault."""
+
+    least_m_alpha: Floats
+    """Among slices where it is not small just because the base is steep."""
+    tension: Floats
+    stray_thrust: Floats
+
+
+def signs_of(slices: Slices, solution: Solution) -> Signs:
+    return Signs(*_measure(slices.table, slices.first, solution.factor, solution.forces))
+
+
+def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
+    """The solution's faults, with those of the screens added."""
+    signs = signs_of(slices, solution)
+    stray = (signs.stray_thrust > 1) & (method.balances == "both")
+    failed = [solution.fault != Fault.NONE, signs.least_m_alpha < LEAST_M_ALPHA, signs.tension > 1, stray]
+    return np.select(failed, [solution.fault, Fault.M_ALPHA, Fault.TENSION, Fault.THRUST_LINE], Fault.NONE)
+
+
+def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
+    """Warnings for a single surface."""
+    table, forces, found = slices.table, solution.forces, []
+    if fault := screened(method, slices, solution)[0]:
+        found.append(f"{FAULT_TEXT[Fault(fault)]}, so this factor may be false; a search would reject it")
+    strength = (table["cohesion"] - table["pore"] * table["tan_friction"]) * table["length"]
+    strength += forces["normal"] * table["tan_friction"]
+    if -strength[strength < 0].sum() > 0.01 * strength[strength > 0].sum():
+        found.append("the shear strength of some slices is negative, which lowers F; check the pore pressure")
+    if -forces["thrust"].min() > 0.25 * forces["thrust"].max() > 1e-3 * table["weight"].sum():
+        found.append("there is tension between slices; if the soil cannot hold it, add a [tension_crack]")
+    return found
+
+
+@kernel
+def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tuple[Floats, Floats, Floats]:
+    least, tension, stray = np.ones(len(factor)), np.zeros(len(factor)), np.zeros(len(factor))
+    for n in range(len(factor)):
+        push = pull = outside = tallest = cohesion = weight = 0.0
+        for i in range(first[n], first[n + 1]):
+            s, side = table[i], forces[i]
+            if side["m_alpha"] >= LEAST_M_ALPHA or side["m_alpha"] < s["cos"] / 2:
+                least[n] = min(least[n], side["m_alpha"])
+            push, pull = max(push, side["thrust"]), max(pull, -side["thrust"])
+            off_centre = abs(side["thrust_moment"] - side["thrust"] * s["height"] / 2)
+            outside = max(outside, off_centre - abs(side["thrust"]) * s["height"] / 2)
+            tallest, cohesion, weight = max(tallest, s["height"]), max(cohesion, s["cohesion"]), weight + s["weight"]
+        # Any cohesive slope has tension behind its crest, and a thin slide has next to no thrust to judge by.
+        explained = 2 * cohesion * tallest / factor[n] + 0.02 * weight
+        tension[n] = pull / (TENSION_SHARE * push + explained)
+        stray[n] = outside / (THRUST_SHARE * (push + explained) * tallest)
+    return least, tension, stray

@@ -1,0 +1,44 @@
+"""The strength of the soil along the vertical sides between slices."""
+
+import numpy as np
+
+from slipcheck.lem.slicing import Slices
+from slipcheck.model.arrays import Floats, Records
+from slipcheck.model.columns import Columns
+from slipcheck.model.compiled import kernel
+from slipcheck.surfaces.trace import between
+
+
+def side_strength(slices: Slices) -> tuple[Floats, Floats]:
+    """f and g such that each downstream side can carry a shear f E + g = c h + (E - water force) tan phi.
+
+    tan phi is the mean over the height. The last side of a surface is free, and carries none.
+    """
+    frame = slices.traces.frame
+    soils = frame.section.soils.copy()
+    soils["datum"] -= frame.origin[1]
+    cohesion, friction, pore = _integrate(frame.columns, soils, slices.traces.pieces, frame.section.water_unit_weight)
+    g = cohesion - (pore - slices.table["still"]) * friction
+    friction[slices.first[1:] - 1] = g[slices.first[1:] - 1] = 0
+    return friction, g
+
+
+@kernel
+def _integrate(columns: Columns, soils: Records, pieces: Records, water: float) -> tuple[Floats, Floats, Floats]:
+    edges, cells, levels, soil_of, unit_weight, water_line, _, _ = columns
+    cohesion, friction, pore = np.zeros(len(pieces)), np.zeros(len(pieces)), np.zeros(len(pieces))
+    for i in range(len(pieces)):
+        strip, base, top = pieces[i]["strip"], pieces[i]["y1"], pieces[i]["top1"]
+        across = (pieces[i]["x1"] - edges[strip]) / (edges[strip + 1] - edges[strip])
+        level, high = between(water_line[strip], across), top
+        overburden = water * max(level - top, 0.0)
+        for cell in range(cells[strip] - 1, pieces[i]["cell"] - 1, -1):
+            low = min(max(between(levels[strip, cell], across), base), high)
+            soil, thickness, middle = soils[soil_of[strip, cell]], high - low, (high + low) / 2
+            half = unit_weight[strip, cell] * thickness / 2
+            cohesion[i] += (soil["cohesion"] + soil["gradient"] * max(soil["datum"] - middle, 0.0)) * thickness
+            friction[i] += soil["tan_friction"] * thickness / max(top - base, 1e-300)
+            pressure = soil["ru"] * (overburden + half) + soil["piezometric"] * water * max(level - middle, 0.0)
+            pore[i] += pressure * thickness
+            overburden, high = overburden + 2 * half, low
+    return cohesion, friction, pore

@@ -1,0 +1,52 @@
+"""The lines that a mesh must follow: region boundaries, the water line and the piles."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from slipcheck.model.arrays import Floats
+from slipcheck.model.section import Section
+from slipcheck.model.tiling import weld
+
+
+class Patch(NamedTuple):
+    """An area of one material that no line of the plan divides."""
+
+    rings: list[Floats]
+    """The closed outline, then any holes."""
+    inner_edges: list[Floats]
+    """(2, 2) edges that reach into the patch without dividing it: parts of piles."""
+    soil: int
+
+
+def pile_lines(section: Section) -> list[Floats]:
+    """Head and tip of each row."""
+    heads = [(pile, section.ground_at(pile.x)) for pile in section.model.piles]
+    return [np.array([[pile.x, head], [pile.x, head - pile.length]]) for pile, head in heads]
+
+
+def patches(section: Section) -> list[Patch]:
+    # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
+    lines = [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section)
+    if section.water_line is not None:
+        wet = shapely.intersection(shapely.LineString(section.water_line), section.outline)
+        lines += [shapely.get_coordinates(part) for part in shapely.get_parts(wet) if part.length > section.tolerance]
+    load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
+    welded = weld(lines + load_ends, section.tolerance)
+    network = shapely.union_all([shapely.LineString(line) for line in welded if len(line) > 1])
+    areas, *loose = shapely.polygonize_full(shapely.get_parts(network))
+    paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose)]
+    edges = [path[index : index + 2] for path in paths for index in range(len(path) - 1)]
+    found = []
+    for area in shapely.get_parts(areas):
+        inside = area.representative_point()
+        region = int(np.argmin(shapely.distance(section.polygons, inside)))
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(area)]
+        inner = [edge for edge in edges if shapely.contains_xy(area, *edge.mean(axis=0))]
+        found.append(Patch(rings, inner, section.region_soils[region]))
+    return found
+
+
+def _loaded_level(section: Section, x: float) -> float:
+    return section.ground_at(min(max(x, section.left), section.right))

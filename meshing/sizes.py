@@ -1,0 +1,100 @@
+"""Size fields: how large the elements should be, place by place."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from skfem import MeshTri
+
+from slipcheck.meshing.plan import pile_lines
+from slipcheck.model.arrays import Floats
+from slipcheck.model.section import Section
+
+GRADING = 0.45
+"""The most that size may grow per unit distance."""
+TRIANGLE_AREA = 0.41
+"""Area of a typical Gmsh triangle over its size squared."""
+
+
+class SizeField(NamedTuple):
+    background: MeshTri
+    sizes: Floats
+    """At the background's vertices."""
+
+
+def areas(mesh: MeshTri) -> Floats:
+    (ax, bx), (ay, by) = mesh.p[:, mesh.t[1:]] - mesh.p[:, None, mesh.t[0]]
+    return np.asarray(np.abs(ax * by - ay * bx) / 2)
+
+
+def first_sizes(section: Section, elements: int) -> SizeField:
+    """About `elements` triangles, finest where a slide can start: on slopes, under loads and along piles."""
+    ends = shapely.get_coordinates([line for line, _ in _features(section)])
+    near = section.height * np.array([0, -0.1, 0.1, -0.4, 0.4, -1, 1, -2, 2])
+    axes = []
+    for low, high, marks, count in (
+        (section.left, section.right, ends[:, 0], 30),
+        (section.bottom, section.top, ends[:, 1], 12),
+    ):
+        lines = np.r_[np.linspace(low, high, count), (marks[:: 1 + len(marks) // 20, None] + near).ravel()]
+        step = section.height / 40
+        lines = np.unique(np.round((lines - low) / step)) * step + low
+        axes.append(np.r_[low - step, lines[(lines > low) & (lines < high)], high + step])
+    grid = MeshTri.init_tensor(*axes)
+    inside = shapely.contains_xy(section.outline, *grid.p[:, grid.t].mean(axis=1))
+    shape = _remoteness(section, grid.p)
+    count = _count(grid, areas(grid) * inside, shape)
+    return SizeField(grid, shape * np.sqrt(count / elements))
+
+
+def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int) -> SizeField:
+    """About `elements` triangles, with size proportional to strain^(-1/2). `strain` is given for each element.
+
+    No place gets much coarser than on a first mesh, so that a rival mechanism is not lost from sight.
+    """
+    area = areas(mesh)
+    around = np.bincount(mesh.t.ravel(), np.tile(area, 3))
+    nodal = np.bincount(mesh.t.ravel(), np.tile(area * strain, 3)) / around
+    shape = (nodal / nodal.max() + 1e-12) ** -0.5
+    remoteness = _remoteness(section, mesh.p)
+    largest = remoteness * np.sqrt(_count(mesh, area, remoteness) / (elements / 10))
+    present = np.sqrt(around / np.bincount(mesh.t.ravel()) / TRIANGLE_AREA)
+    smallest = np.maximum(present / 4, max(section.height / 1000, 4 * section.tolerance))
+    lengths = np.hypot(*np.diff(mesh.p[:, mesh.facets], axis=1)[:, 0])
+    low, high = smallest.min() / shape.max(), largest.max()
+    while True:
+        scale = np.sqrt(low * high)
+        sizes = _graded(mesh, lengths, np.minimum(np.maximum(scale * shape, smallest), largest))
+        surplus = _count(mesh, area, sizes) / elements - 1
+        if abs(surplus) < 0.03 or high < 1.01 * low:
+            return SizeField(mesh, sizes)
+        low, high = (scale, high) if surplus > 0 else (low, scale)
+
+
+def _features(section: Section) -> list[tuple[shapely.LineString, float]]:
+    """Lines near which a slide can start, each with the size that such a slide would have."""
+    height = section.height
+    ground = shapely.get_coordinates(shapely.LineString(section.ground).simplify(height / 100))
+    lines = [np.array(pair) for pair in pairwise(ground) if abs(pair[1][1] - pair[0][1]) > height / 50]
+    lines += [np.array([[x, section.ground_at(x)] for x in load.x]) for load in section.model.loads]
+    shapes = [shapely.LineString(line) for line in (lines or [ground]) + pile_lines(section)]
+    return [(shape, float(np.clip(shape.length, height / 10, height))) for shape in shapes]
+
+
+def _remoteness(section: Section, points: Floats) -> Floats:
+    dots = shapely.points(points.T)
+    return np.asarray(np.min([size + 1.5 * shapely.distance(line, dots) for line, size in _features(section)], axis=0))
+
+
+def _count(mesh: MeshTri, area: Floats, sizes: Floats) -> float:
+    return float((area / sizes[mesh.t].mean(axis=0) ** 2).sum() / TRIANGLE_AREA)
+
+
+def _graded(mesh: MeshTri, lengths: Floats, sizes: Floats) -> Floats:
+    this, other, rise = mesh.facets.ravel(), mesh.facets[::-1].ravel(), GRADING * np.tile(lengths, 2)
+    while True:
+        before = sizes.copy()
+        np.minimum.at(sizes, this, sizes[other] + rise)
+        if (sizes > 0.98 * before).all():
+            return sizes

@@ -1,0 +1,3 @@
+from slipcheck.cli import main
+
+main()

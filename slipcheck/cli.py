@@ -1,0 +1,157 @@
+"""The command line. Everything heavy is imported inside the commands, so that `--help` is quick."""
+
+import io
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import slipcheck
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .toml, .json or .yaml model.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the table.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save results, fields and figures in this folder.")]
+MeshSize = Annotated[float | None, typer.Option(metavar="H", help="Use one uniform mesh of this element size.")]
+Surfaces = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--surface",
+        metavar="NAME",
+        help="A surface named in the model, 'circular' or 'noncircular'. Repeat for more. "
+        "Default: the named ones and 'circular'.",
+    ),
+]
+METHOD_HELP = (
+    "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
+    "lowe_karafiath or wedge. Repeat for more. Default: ordinary, bishop and spencer."
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"slipcheck {slipcheck.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Slope, dam and pile stability by finite elements, checked against limit equilibrium.
+
+    Exit status: 0 done, 2 bad input, 3 an analysis gave no answer.
+    """
+
+
+@app.command()
+def run(
+    file: ModelFile,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Every analysis, side by side."""
+    from slipcheck.terminal import report
+
+    folder = out or Path(f"{file.stem}_results")
+    report(lambda model, progress: slipcheck.run(model, progress=progress), file, folder, as_json)
+
+
+@app.command()
+def srm(file: ModelFile, mesh_size: MeshSize = None, out: Out = None, as_json: Json = False) -> None:
+    """Finite-element strength reduction."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.strength_reduction(model, mesh_size=mesh_size, progress=progress),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def stress(
+    file: ModelFile,
+    surfaces: Surfaces = None,
+    elastic: Annotated[bool, typer.Option("--elastic", help="Use elastic stresses, not elastoplastic.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Finite-element stresses integrated along slip surfaces."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.stress_method(model, surfaces=surfaces, elastic=elastic, progress=progress),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def lem(
+    file: ModelFile,
+    methods: Annotated[list[str] | None, typer.Option("--method", metavar="NAME", help=METHOD_HELP)] = None,
+    surfaces: Surfaces = None,
+    slices: Annotated[int | None, typer.Option(metavar="N", help="The least number of slices. Default: 50.")] = None,
+    with_yield: Annotated[bool, typer.Option("--yield", help="Also find the kh at which F is 1.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Limit equilibrium."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.limit_equilibrium(
+            model, methods=methods, surfaces=surfaces, slices=slices, yield_coefficient=with_yield, progress=progress
+        ),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def piles(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
+    """Displacement, moment and shear of the pile rows."""
+    from slipcheck.terminal import report
+
+    report(lambda model, progress: slipcheck.pile_check(model, progress=progress), file, out, as_json)
+
+
+@app.command()
+def mesh(
+    file: ModelFile,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .vtu, .vtk or .msh file to write.")],
+    mesh_size: MeshSize = None,
+    as_json: Json = False,
+) -> None:
+    """Mesh the section with six-node triangles."""
+    from slipcheck.comparisons.folder import staging
+    from slipcheck.meshing.files import FORMATS, write_fields
+    from slipcheck.terminal import exit_on_error, naming
+
+    with exit_on_error():
+        model = slipcheck.load(file)
+        if out.suffix.lower() not in FORMATS:
+            raise slipcheck.ModelError(f"--out {out}: unknown kind of file; end its name in {', '.join(FORMATS)}")
+        with staging(out.parent) as stage, naming(file):
+            fields = slipcheck.mesh(model, mesh_size=mesh_size)
+            write_fields(fields, stage / out.name)
+            (stage / out.name).replace(out)
+    written = {"file": str(out), "elements": len(fields.triangles), "nodes": len(fields.points)}
+    document = slipcheck.Results(model=model).to_dict() | {"mesh": written}
+    typer.echo(json.dumps(document) if as_json else f"Wrote {len(fields.triangles):,} elements to {out}")
+
+
+def main() -> None:
+    # Idle BLAS threads spin, and take a core from anything that runs beside us.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a title that the console cannot show must not lose the run
+    app()

@@ -1,0 +1,119 @@
+"""The critical circle, with no starting guess: a grid over pairs of ends on the ground, then descent from the best."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats
+from slipcheck.surfaces.descent import descend, distinct_best
+from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.landmarks import simplified, stations, weak_bottoms
+from slipcheck.surfaces.prospect import Prospect
+from slipcheck.surfaces.trace import Trials
+
+BULGES = (0.05, 0.25, 0.45, 0.65, 0.88)
+FLATTEST = 0.01
+Shape = Callable[[Floats], Floats]
+"""Turns a family's own (upper station, lower station, third parameter) into the bulge."""
+
+
+def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
+    """Arcs between pairs of stations. A bulge of 0 is the straight chord; 1 is vertical at the higher end."""
+    x, y, half_chord, tilt = _chords(frame, ends)
+    half_angle = np.clip(bulge, FLATTEST, 1) * np.maximum(np.pi / 2 - np.abs(tilt), 1e-6)
+    radius, rise = half_chord / np.sin(half_angle), half_chord / np.tan(half_angle)
+    centre = np.column_stack([x - rise * np.sin(tilt), y + rise * np.cos(tilt)])
+    # Repeated multiplication turns each radius through equal angles with one sine and cosine a circle.
+    turns = np.empty((len(ends), slices + 1), dtype=complex)
+    turns[:, 0] = -1j * radius * np.exp(1j * (tilt - half_angle))
+    turns[:, 1:] = np.exp(2j * half_angle / slices)[:, None]
+    points = np.cumprod(turns, axis=1)
+    return Trials(centre[:, :1] + points.real, centre[:, 1:] + points.imag, centre, radius)
+
+
+def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]:
+    """Search one face. The prospect keeps the best; the local minima that were reached are returned."""
+    frame = prospect.frame
+    ends = _end_pairs(frame)
+    grid = np.column_stack([np.repeat(ends, len(BULGES), axis=0), np.tile(BULGES, len(ends))])
+    families: list[tuple[Shape, Floats, float, int]] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
+    # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
+    for line in _touched_lines(prospect):
+        shape, touching = partial(_touching_bulge, frame, line), np.column_stack([ends, np.zeros(len(ends))])
+        families.append((shape, touching[np.isfinite(shape(touching))], frame.section.height / 50, 2))
+
+    minima = []
+    scanned = [_values(prospect, shape, circles) for shape, circles, *_ in families]
+    contender = 1.5 * prospect.lowest
+    for (shape, circles, third_step, count), values in zip(families, scanned, strict=True):
+        starts = circles[distinct_best(np.where(values < contender, values, np.inf), circles[:, :2], count)]
+        if len(starts):
+            steps = np.column_stack(
+                [np.outer(starts[:, 1] - starts[:, 0], [0.08, 0.08]), np.full(len(starts), third_step)]
+            )
+            found, _ = descend(partial(_values, prospect, shape), starts, steps, rng, 2e-3)
+            minima.append(arcs(frame, found[:, :2], np.nan_to_num(shape(found)), prospect.slices))
+    return minima
+
+
+def _values(prospect: Prospect, shape: Shape, circles: Floats) -> Floats:
+    bulge, values = shape(circles), np.full(len(circles), np.inf)
+    valid = np.isfinite(bulge) & (circles[:, 1] > circles[:, 0])
+    values[valid] = prospect.evaluate(arcs(prospect.frame, circles[valid, :2], bulge[valid], prospect.slices))
+    return values
+
+
+def _chords(frame: Frame, ends: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Middle x and y, half length and anticlockwise tilt of each chord, with its ends held to the search limits."""
+    x, y = frame.on_ground(np.clip(ends, *frame.limits.T))
+    run, rise = x[:, 1] - x[:, 0], y[:, 1] - y[:, 0]
+    return x[:, 0] + run / 2, y[:, 0] + rise / 2, np.hypot(run, rise) / 2, np.arctan2(rise, run)
+
+
+def _end_pairs(frame: Frame) -> Floats:
+    """Pairs of stations between which something could drive a slide."""
+    model, marks = frame.section.model, stations(frame, 14)
+    upper, lower = (marks[(marks >= low) & (marks <= high)] for low, high in frame.limits)
+    ends = np.stack(np.meshgrid(upper, lower), axis=-1).reshape(-1, 2)
+    ends = ends[ends[:, 0] < ends[:, 1]]
+    tilt = _chords(frame, ends)[3]
+    soils = frame.section.soils[frame.section.region_soils]
+    uniform = np.ptp(soils["unit_weight"]) == 0 and frame.section.water_line is None
+    if model.loads or model.line_loads or model.seismic.kh or not uniform:
+        return ends[tilt < np.radians(15)]
+    # Under its own even weight, a mass moves only if the ground falls somewhere between its ends.
+    fallen = np.r_[0, np.cumsum(np.maximum(-np.diff(frame.ground[:, 1]), 0))]
+    return ends[(tilt < np.radians(15)) & (np.diff(np.interp(ends, frame.stations, fallen))[:, 0] > 0)]
+
+
+def _touched_lines(prospect: Prospect) -> list[Floats]:
+    """The longest straight stretches of the bottoms of weak soils, and of the ground lowered by the least depth."""
+    frame = prospect.frame
+    height, depth = frame.section.height, prospect.least_depth or 0
+    segments = [np.array(pair) for line in weak_bottoms(frame) for pair in pairwise(simplified(line, height))]
+    segments = sorted(segments, key=lambda segment: segment[0, 0] - segment[1, 0])[:8]
+    if depth:
+        lowered = simplified(frame.ground, height) - [0, 1.002 * depth]
+        falling = [np.array(pair) for pair in pairwise(lowered) if pair[1][1] < pair[0][1] and pair[1][0] > pair[0][0]]
+        segments += sorted(falling, key=lambda segment: segment[1, 1] - segment[0, 1])[:4]
+    return segments
+
+
+def _touching_bulge(frame: Frame, line: Floats, circles: Floats) -> Floats:
+    """The bulge of the arc that passes at the height given by the third parameter above `line`; NaN if none does."""
+    x, y, half_chord, tilt = _chords(frame, circles[:, :2])
+    slant = np.arctan2(*(line[1] - line[0])[::-1])
+    clearance = (y - line[0, 1]) * np.cos(slant) - (x - line[0, 0]) * np.sin(slant) - circles[:, 2]
+    # With a the half angle: radius - rise cos(tilt - slant) = clearance, or cos(..) cos a + (clearance / L) sin a = 1.
+    p, q = np.cos(tilt - slant), clearance / np.maximum(half_chord, 1e-300)
+    size = np.hypot(p, q)
+    half_angle = np.arctan2(q, p) + np.arccos(1 / np.maximum(size, 1))
+    bulge = half_angle / np.maximum(np.pi / 2 - np.abs(tilt), 1e-6)
+    lowest = x + (half_chord / np.sin(np.maximum(half_angle, 1e-9))) * (
+        np.sin(slant) - np.cos(half_angle) * np.sin(tilt)
+    )
+    reach = 0.1 * (line[1, 0] - line[0, 0])
+    near = (lowest > line[0, 0] - reach) & (lowest < line[1, 0] + reach)
+    return np.where((size >= 1) & (q > 0) & (bulge <= 1) & near, bulge, np.nan)

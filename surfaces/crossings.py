@@ -1,0 +1,71 @@
+"""Where slip surfaces cross the pile rows, and the force that each row gives there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.pile_resistance import MODES, resistance
+from slipcheck.model.results import PileForce
+from slipcheck.model.section import Section
+from slipcheck.surfaces.trace import Traces
+
+
+class Crossing(NamedTuple):
+    """One row's crossings; surfaces that miss it are left out."""
+
+    surface: Ints
+    piece: Ints
+    depth: Floats
+    force: Floats
+    """Per unit width of slope."""
+    y: Floats
+    """The force's elevation in the frame."""
+
+
+def pieces_at(traces: Traces, x: float) -> tuple[Ints, Ints]:
+    """The surfaces whose mass reaches past both sides of x, and the piece of each that starts there or holds it."""
+    x += 1e-3 * traces.frame.section.tolerance
+    piece = np.flatnonzero((traces.pieces["x0"] <= x) & (x < traces.pieces["x1"]))
+    surface = np.searchsorted(traces.first, piece, side="right") - 1
+    inside = traces.pieces["x0"][traces.first[surface]] < x - 2e-3 * traces.frame.section.tolerance
+    return surface[inside], piece[inside]
+
+
+class PileRows:
+    """Building one raises NoAnswer if a row's force cannot be computed."""
+
+    def __init__(self, section: Section) -> None:
+        self._section, self._piles = section, section.model.piles
+        self._tables = [resistance(section, pile) for pile in self._piles]
+        self._heads = [section.ground_at(pile.x) for pile in self._piles]
+
+    def crossings(self, traces: Traces) -> list[Crossing]:
+        frame, found = traces.frame, []
+        for pile, table, head in zip(self._piles, self._tables, self._heads, strict=True):
+            surface, piece = pieces_at(traces, frame.local_x(pile.x))
+            y = traces.pieces["y0"][piece]  # strips have an edge at every row
+            depth = head - frame.origin[1] - y
+            force = np.interp(depth, table.depth, table.force) / pile.spacing
+            crossing = (surface, piece, depth, force, y + np.interp(depth, table.depth, table.arm))
+            found.append(Crossing._make(part[depth < pile.length] for part in crossing))
+        return found
+
+    def describe(self, traces: Traces) -> tuple[PileForce, ...]:
+        """The forces on a single surface."""
+        rows = zip(self._section.model.pile_names, self._piles, self._tables, self.crossings(traces), strict=True)
+        return tuple(
+            PileForce(
+                name=name,
+                slip_depth=float(depth),
+                force_per_pile=float(force * pile.spacing),
+                force_per_width=float(force),
+                ito_matsui_per_pile=float(np.interp(depth, table.depth, table.flow_force))
+                if pile.force is None
+                else None,
+                limited_by=MODES[table.mode[np.abs(table.depth - depth).argmin()]],
+                action=pile.action,
+            )
+            for name, pile, table, crossing in rows
+            for depth, force in zip(crossing.depth, crossing.force, strict=True)
+        )

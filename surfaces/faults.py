@@ -1,0 +1,31 @@
+"""Why a trial surface has no factor of safety."""
+
+from enum import IntEnum
+
+
+class Fault(IntEnum):
+    NONE = 0
+    OUTSIDE = 1
+    IN_AIR = 2
+    BLOCKED = 3
+    OFF_LIMITS = 4
+    UNSOUND = 5
+    NOT_DRIVEN = 6
+    NO_ROOT = 7
+    M_ALPHA = 8
+    TENSION = 9
+    THRUST_LINE = 10
+
+
+FAULT_TEXT = {
+    Fault.OUTSIDE: "it cuts out no soil",
+    Fault.IN_AIR: "it comes out of the ground between its ends",
+    Fault.BLOCKED: "rigid ground or a step in the floor blocks it",
+    Fault.OFF_LIMITS: "it is outside the search limits",
+    Fault.UNSOUND: "its shape cannot slide",
+    Fault.NOT_DRIVEN: "nothing drives it",
+    Fault.NO_ROOT: "no factor brings it into equilibrium with m_alpha above zero",
+    Fault.M_ALPHA: "m_alpha is below 0.2",
+    Fault.TENSION: "there is too much tension between slices",
+    Fault.THRUST_LINE: "the line of thrust is mostly outside the mass",
+}

@@ -1,0 +1,57 @@
+"""The section as seen by a slide: moved to the origin, and mirrored so that the mass always slides towards +x."""
+
+from functools import cached_property
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats
+from slipcheck.model.schema import Face
+from slipcheck.model.section import SIGN, Section
+
+
+class Frame:
+    """A *station* is a distance along the ground from its upstream end, so that a vertical face has stations too."""
+
+    def __init__(self, section: Section, face: Face) -> None:
+        self.section, self.face, self.sign = section, face, SIGN[face]
+        self.origin = np.array([section.left if face == "right" else section.right, section.bottom])
+        self.columns = section.columns.moved(self.sign, self.origin)
+        self.rigid = section.soils["rigid"].copy()
+        self.ground = self.line(section.ground)
+        self.stations: Floats = np.r_[0, np.cumsum(np.hypot(*np.diff(self.ground, axis=0).T))]
+
+    def line(self, points: Floats) -> Floats:
+        """A left-to-right line of the section, as a left-to-right line of this frame."""
+        return np.asarray((points - self.origin) * [self.sign, 1])[:: self.sign]
+
+    def local_x(self, x: float) -> float:
+        return float(self.sign * (x - self.origin[0]))
+
+    def to_section(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return self.origin[0] + self.sign * x, self.origin[1] + y
+
+    def on_ground(self, station: Floats) -> tuple[Floats, Floats]:
+        return np.interp(station, self.stations, self.ground[:, 0]), np.interp(
+            station, self.stations, self.ground[:, 1]
+        )
+
+    def station_of(self, x: Floats, y: Floats) -> Floats:
+        """The stations of the ground nearest to these points."""
+        start, run = self.ground[:-1], np.diff(self.ground, axis=0)
+        offset = np.stack([x, y], axis=-1)[..., None, :] - start
+        share = np.clip((offset * run).sum(axis=-1) / (run**2).sum(axis=-1), 0, 1)
+        nearest = ((offset - share[..., None] * run) ** 2).sum(axis=-1).argmin(axis=-1)
+        along = self.stations[:-1] + share * np.diff(self.stations)
+        return np.take_along_axis(along, nearest[..., None], axis=-1)[..., 0]
+
+    @cached_property
+    def limits(self) -> Floats:
+        """(2, 2) least and greatest station of the upper end, then of the lower end."""
+        search, x = self.section.model.search, self.ground[:, 0]
+        limits = np.array([[0, self.stations[-1]]] * 2)
+        for row, span in enumerate((search.entry, search.exit)):
+            if span:
+                # A little wider, so that a range which ends at a vertical face includes that face.
+                ends = np.sort([self.local_x(end) for end in span]) + 1e-3 * self.section.tolerance * np.array([-1, 1])
+                limits[row] = np.interp(ends, x, self.stations)
+        return limits

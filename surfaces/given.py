@@ -1,0 +1,113 @@
+"""The masses that a surface named in the model cuts out of the section."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.errors import NoAnswer, point_text
+from slipcheck.model.schema import Surface
+from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.trace import Trials
+
+FINE = 8001
+"""Points on a curve when finding its ends: their chords stray 2e-8 radii from it."""
+
+
+def masses(frame: Frame, surface: Surface, slices: int) -> list[Trials]:
+    """One trial for each separate mass, sliding the frame's way. Raises NoAnswer if none closes on the ground."""
+    line, centre, radius = _outline(frame, surface)
+    found, faults = [], []
+    for start, end in _buried_spans(frame, line):
+        if fault := _open_end(frame, line, start, end):
+            faults.append(fault)
+            continue
+        if surface.polyline:
+            x = np.r_[start, line[(line[:, 0] > start) & (line[:, 0] < end), 0], end]
+            y = np.r_[
+                _height(line, start, 1), line[(line[:, 0] > start) & (line[:, 0] < end), 1], _height(line, end, -1)
+            ]
+        else:
+            index = np.arange(len(line))
+            even = np.linspace(*np.interp([start, end], line[:, 0], index), slices + 1)
+            x, y = (np.interp(even, index, line[:, axis]) for axis in (0, 1))
+        found.append(Trials(x[None], y[None], centre[None], np.array([radius])))
+    if not found:
+        raise NoAnswer(faults[0] if faults else "it does not pass through the soil", "invalid_surface")
+    return found
+
+
+def _outline(frame: Frame, surface: Surface) -> tuple[Floats, Floats, float]:
+    """The surface as a left-to-right line in the frame, its centre and its radius."""
+    if surface.polyline:
+        return frame.line(np.array(surface.polyline)), np.full(2, np.nan), np.nan
+    shape = surface.circle or surface.log_spiral
+    assert shape is not None
+    centre = frame.line(np.array([shape.center]))[0]
+    radius, growth, start = np.nan, 0.0, np.pi
+    if surface.circle:
+        radius = reach = surface.circle.radius
+    elif surface.log_spiral:
+        offset = frame.line(np.array([surface.log_spiral.start]))[0] - centre
+        if offset[0] > 0:
+            raise NoAnswer("the spiral slides the other way", "invalid_surface")
+        reach, start = np.hypot(*offset), np.arctan2(offset[1], offset[0]) % (2 * np.pi)
+        growth = np.radians(surface.log_spiral.angle)
+    # Between these two angles the curve runs steadily to the right.
+    angle = np.linspace(max(start, np.pi + growth), 2 * np.pi + growth, FINE)
+    distance = reach * np.exp(np.tan(growth) * (angle - start))
+    return centre + (distance * np.array([np.cos(angle), np.sin(angle)])).T, centre, radius
+
+
+def _height(line: Floats, x: float, side: int) -> float:
+    """The line's y just to one side of x, which matters at a vertical segment."""
+    return float(np.interp(x + side * 1e-12 * np.ptp(line[:, 0]), *line.T))
+
+
+def _buried_spans(frame: Frame, line: Floats) -> list[tuple[float, float]]:
+    """Ranges of x in which there is soil above the line. A range ends where the line passes through a toe."""
+    columns, ground = frame.columns, frame.ground
+    x = np.union1d(line[:, 0], columns.edges)
+    x = x[(x >= max(line[0, 0], columns.edges[0])) & (x <= min(line[-1, 0], columns.edges[-1]))]
+    if len(x) < 2:
+        return []
+    # Depths just inside each end of each interval, so that vertical steps count on the right side.
+    inset = np.column_stack([x[:-1] + 1e-7 * np.diff(x), x[1:] - 1e-7 * np.diff(x)])
+    depth = np.interp(inset, *ground.T) - np.interp(inset, *line.T)
+    rounding = 1e-4 * (x[-1] - x[0])  # typed coordinates seldom hit a toe exactly
+    through = (np.minimum(depth[:-1, 1], depth[1:, 0]) < rounding) & _at_toe(ground, x[1:-1])
+    joined = (depth[:-1, 1] > 0) & (depth[1:, 0] > 0) & ~through
+    spans = []
+    for first, stop in pairwise([0, *np.flatnonzero(~joined) + 1, len(depth)]):
+        if depth[first:stop].max() > frame.section.tolerance:
+            (before, after), (late, latest) = depth[first], depth[stop - 1]
+            start = x[first] + (x[first + 1] - x[first]) * (before / (before - after) if before < 0 else 0)
+            end = x[stop] - (x[stop] - x[stop - 1]) * (latest / (latest - late) if latest < 0 else 0)
+            spans.append((float(start), float(end)))
+    return spans
+
+
+def _at_toe(ground: Floats, x: Floats) -> Mask:
+    (ax, ay), (bx, by) = np.diff(ground, axis=0)[:-1].T, np.diff(ground, axis=0)[1:].T
+    toes = ground[1:-1][ax * by > ay * bx, 0]
+    return np.asarray((np.abs(x[:, None] - toes) < 1e-9 * np.ptp(ground[:, 0])).any(axis=1))
+
+
+def _open_end(frame: Frame, line: Floats, start: float, end: float) -> str | None:
+    """Why this span is no sliding mass: an end of it is still under ground."""
+    crack, columns = frame.section.model.tension_crack, frame.columns
+    allowed = max(1e-3 * (end - start), frame.section.tolerance)
+    for x, side, cracked in ((start, -1, crack.depth if crack else 0), (end, 1, 0)):
+        beside = np.array([x - 1e-9 * (end - start), x + 1e-9 * (end - start)])
+        ground = np.interp(beside, *frame.ground.T).min()
+        # A polyline may open with a vertical segment, which is a dry crack.
+        y = _height(line, x, -1) if side < 0 else min(_height(line, x, -1), _height(line, x, 1))
+        strip = columns.locate(beside)[0][1 if side < 0 else 0]
+        rigid = frame.rigid[columns.soil[strip, columns.cells[strip] - 1]]
+        floor = columns.at(columns.levels[:, 0], beside).max()
+        if ground - max(y, floor) > allowed + cracked and not rigid:
+            where = point_text(*(float(value[0]) for value in frame.to_section(np.array([x]), np.array([y]))))
+            if min(x - columns.edges[0], columns.edges[-1] - x) < frame.section.tolerance:
+                return f"it leaves through the end of the section at {where}; extend the section"
+            return f"it is still under ground where it ends or turns vertical, at {where}; bring it up to the ground"
+    return None

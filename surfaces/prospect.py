@@ -1,0 +1,56 @@
+"""Evaluate trial surfaces on one face, and remember the best and what became of the rest."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.surfaces.faults import Fault
+from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.trace import Traces, Trials, trace
+
+Objective = Callable[[Traces], tuple[Floats, Ints]]
+"""The value to minimise and the Fault of each traced surface."""
+
+BATCH_PIECES = 12_000
+"""Few enough pieces at a time to stay in the processor's cache."""
+SMALLEST = 0.02
+"""The shortest slide that a search tries, as a share of the slope's height."""
+
+
+class Prospect:
+    def __init__(self, frame: Frame, objective: Objective, slices: int, least_depth: float | None) -> None:
+        """With `least_depth` this is a search, and the limits of `[search]` apply."""
+        self.frame, self.objective, self.slices, self.least_depth = frame, objective, slices, least_depth
+        self.faults = np.zeros(len(Fault), dtype=np.int64)
+        self.lowest = np.inf
+        self.best: Trials | None = None
+
+    def evaluate(self, trials: Trials) -> Floats:
+        """Each trial's value; infinite where it has none."""
+        size = max(8, BATCH_PIECES // (self.slices + len(self.frame.columns.cells)))
+        parts = [self._batch(trials.pick(slice(start, start + size))) for start in range(0, len(trials.x), size)]
+        values = np.concatenate([np.empty(0), *parts])
+        if values.min(initial=np.inf) < self.lowest:
+            self.lowest, self.best = float(values.min()), trials.pick(values.argmin(keepdims=True))
+        return values
+
+    def _batch(self, trials: Trials) -> Floats:
+        traces, faults = trace(self.frame, trials, self.slices)
+        values, traced = np.full(len(faults), np.inf), faults == Fault.NONE
+        if traced.any():
+            found, fault = self.objective(traces)
+            if self.least_depth is not None:
+                fault = np.where(self._off_limits(traces, self.least_depth), Fault.OFF_LIMITS, fault)
+            values[traced], faults[traced] = np.where(fault == Fault.NONE, found, np.inf), fault
+        self.faults += np.bincount(faults, minlength=len(Fault))
+        return values
+
+    def _off_limits(self, traces: Traces, least_depth: float) -> Ints:
+        frame, (x, y, *_) = self.frame, traces.trials
+        tolerance = frame.section.tolerance
+        upper, lower = frame.on_ground(frame.limits)[0] + [-tolerance, tolerance]
+        short = np.hypot(x[:, -1] - x[:, 0], y[:, -1] - y[:, 0]) < SMALLEST * frame.section.height
+        end = traces.pieces["x1"][traces.first[1:] - 1]
+        astray = (x[:, 0] < upper[0]) | (x[:, 0] > upper[1]) | (end < lower[0]) | (end > lower[1])
+        return np.asarray(short | astray | (traces.depth < max(least_depth, tolerance / 10)))

@@ -1,0 +1,176 @@
+"""Find the surface that a name stands for, by any objective: a given one, or the critical one of a search."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import ModelError, NoAnswer, suggest
+from slipcheck.model.results import SlipSurface
+from slipcheck.model.schema import Face, Model, Surface
+from slipcheck.model.section import SIGN, Section
+from slipcheck.model.soils import cohesion_at
+from slipcheck.surfaces.circular_search import search_circles
+from slipcheck.surfaces.faults import FAULT_TEXT, Fault
+from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.given import masses
+from slipcheck.surfaces.noncircular_search import BLOCK_STAGES, STAGES, evaluate_sound, search_polylines
+from slipcheck.surfaces.prospect import SMALLEST, Objective, Prospect
+from slipcheck.surfaces.trace import Traces, Trials, trace
+
+SEARCHES = ("circular", "noncircular")
+
+
+@dataclass(frozen=True)
+class Found:
+    traces: Traces
+    """Of the one surface."""
+    factor: float
+    warnings: list[str]
+    surface_slide: bool = False
+    tried: int | None = None
+    rejected: dict[str, int] | None = None
+
+    @property
+    def face(self) -> Face:
+        return self.traces.frame.face
+
+    @property
+    def slip_surface(self) -> SlipSurface:
+        frame, pieces, trials = self.traces.frame, self.traces.pieces, self.traces.trials
+        points = frame.to_section(np.r_[pieces["x0"], pieces["x1"][-1]], np.r_[pieces["y0"], pieces["y1"][-1]])
+        (x,), (y,) = frame.to_section(*trials.centre.T)
+        return SlipSurface(
+            points=np.column_stack(points),
+            depth=float(self.traces.depth[0]),
+            center=None if np.isnan(x) else (float(x), float(y)),
+            radius=None if np.isnan(trials.radius[0]) else float(trials.radius[0]),
+        )
+
+
+def surface_names(model: Model, asked: Sequence[str] | None) -> list[str]:
+    """The names asked for, checked; by default every given surface and the circular search."""
+    given = [surface.name for surface in model.surfaces]
+    for name in asked or ():
+        if name not in (*given, *SEARCHES):
+            raise ModelError(f"unknown surface '{name}'; {suggest(name, [*given, *SEARCHES])}")
+    return list(dict.fromkeys(asked or [*given, "circular"]))
+
+
+def survey(
+    section: Section,
+    name: str,
+    objective: Objective,
+    slices: int,
+    *,
+    seeds: Sequence[Floats] = (),
+    least_depth: float = 0,
+    three_blocks: bool = False,
+) -> Found:
+    """Raises NoAnswer with the reason. `seeds` are left-to-right lines from which a non-circular search also starts."""
+    if section.overhang:
+        raise NoAnswer(f"the soil overhangs at {section.overhang}, so it has no single ground line", "unsupported")
+    if name not in SEARCHES:
+        surface = next(surface for surface in section.model.surfaces if surface.name == name)
+        return _on_given(section, surface, objective, slices)
+    least_depth = max(least_depth, section.model.search.min_depth)
+    prospects = [Prospect(Frame(section, face), objective, slices, least_depth) for face in section.faces]
+    for prospect in prospects:
+        _search(prospect, name, seeds, three_blocks)
+    faults = np.sum([prospect.faults for prospect in prospects], axis=0)
+    rejected = {FAULT_TEXT[fault]: int(faults[fault]) for fault in FAULT_TEXT if faults[fault]}
+    best = min(prospects, key=lambda prospect: prospect.lowest)
+    if best.best is None:
+        counts = "; ".join(f"{count} because {why}" for why, count in rejected.items())
+        raise NoAnswer(f"no trial surface gave a factor ({counts or 'the ground falls nowhere that may be searched'})")
+    traces, _ = trace(best.frame, best.best, slices)
+    skin = _is_surface_slide(traces, least_depth)
+    return Found(traces, best.lowest, _search_warnings(traces, least_depth, skin), skin, int(faults.sum()), rejected)
+
+
+def _on_given(section: Section, surface: Surface, objective: Objective, slices: int) -> Found:
+    prospects, count, invalid = [], 0, []
+    for face in SIGN:
+        prospect = Prospect(Frame(section, face), objective, slices, None)
+        try:
+            parts = masses(prospect.frame, surface, slices)
+        except NoAnswer as why:
+            invalid.append(why)
+            continue
+        prospects.append(prospect)
+        count = max(count, len(parts))
+        for trials in parts:
+            prospect.evaluate(trials)
+    if not prospects:
+        raise next((why for why in invalid if "other way" not in str(why)), invalid[0])
+    best = min(prospects, key=lambda prospect: prospect.lowest)
+    faults = {Fault(int(fault)) for prospect in prospects for fault in np.flatnonzero(prospect.faults)}
+    trouble = faults - {Fault.NONE, Fault.NOT_DRIVEN, Fault.OUTSIDE}
+    if best.best is None:
+        raise NoAnswer(FAULT_TEXT[min(trouble or faults)])
+    traces, _ = trace(best.frame, best.best, slices)
+    warnings = [f"it cuts out {count} separate masses; this is the least safe"] * (count > 1)
+    if count > 1 and trouble:
+        warnings.append(f"another of its masses has no factor, as {FAULT_TEXT[min(trouble)]}")
+    if section.model.tension_crack and not traces.cracked[0]:
+        warnings.append("it is nowhere as deep as the tension crack, so it is analysed uncracked")
+    return Found(traces, best.lowest, warnings)
+
+
+def _search(prospect: Prospect, name: str, seeds: Sequence[Floats], three_blocks: bool) -> None:
+    frame, model = prospect.frame, prospect.frame.section.model
+    rng = np.random.default_rng(model.search.seed)
+    given: list[Trials] = []
+    for surface in model.surfaces:
+        if surface.circle or name == "noncircular":
+            with suppress(NoAnswer):
+                given += masses(frame, surface, prospect.slices)
+    if name == "circular":
+        search_circles(prospect, rng)
+        for trials in given:
+            prospect.evaluate(trials)
+        return
+    starts = [Trials.of_polylines(*frame.line(seed).T[:, None]) for seed in seeds] + given
+    circles = Prospect(frame, prospect.objective, prospect.slices, prospect.least_depth)
+    starts += search_circles(circles, rng)
+    if not three_blocks:
+        prospect.faults += circles.faults
+        for trials in [*given, *([circles.best] if circles.best else [])]:
+            evaluate_sound(prospect, trials)
+    else:
+        for trials in given:
+            if trials.x.shape[1] <= 4:
+                evaluate_sound(prospect, trials)
+    search_polylines(prospect, rng, starts, BLOCK_STAGES if three_blocks else STAGES)
+
+
+def _is_surface_slide(traces: Traces, least_depth: float) -> bool:
+    section, pieces = traces.frame.section, traces.pieces
+    soils = section.soils[traces.frame.columns.soil[pieces["strip"], pieces["cell"]]]
+    cohesion = cohesion_at(soils, pieces["y0"] + traces.frame.origin[1])
+    return bool(not cohesion.any() and traces.depth[0] < max(section.height / 20, 1.05 * least_depth))
+
+
+def _search_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> list[str]:
+    frame, (x, y, *_) = traces.frame, traces.trials
+    section, search, warnings = frame.section, frame.section.model.search, []
+    length = float(np.hypot(x[0, -1] - x[0, 0], y[0, -1] - y[0, 0]))
+    if surface_slide:
+        warnings.append("a surface slide in cohesionless soil governs; set search.min_depth to look at deeper ones")
+    elif length < 1.5 * SMALLEST * section.height:
+        warnings.append("it is as small as the search goes, so a local failure governs; see search.min_depth")
+    if least_depth and traces.depth[0] < 1.02 * least_depth:
+        limit = "search.min_depth" if least_depth == search.min_depth else "the mesh"
+        warnings.append(f"it is as shallow as {limit} allows; a shallower one may have a lower F")
+    columns = frame.columns
+    thickness = (columns.levels[:, -1] - columns.levels[:, 0])[[0, -1], [0, 1]]
+    ends = frame.station_of(x[0, [0, -1]], y[0, [0, -1]])
+    for side, (key, end, limits) in enumerate(zip(("entry", "exit"), ends, frame.limits, strict=True)):
+        if abs(end - side * frame.stations[-1]) < 2e-3 * length:
+            if thickness[side] > section.tolerance and not surface_slide:
+                warnings.append("it reaches an end of the section; extend the section, as F may then be lower")
+        elif getattr(search, key) and np.abs(end - limits).min() < 2e-3 * length:
+            warnings.append(f"it touches a limit of search.{key}; F may be lower beyond it")
+    return list(dict.fromkeys(warnings))
