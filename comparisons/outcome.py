@@ -55,7 +55,8 @@ class Results:
         """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
         ran = {result.method for result in self.results if result.status != "not_applicable"}
         passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
-        return all(item.status == "ok" or item in passed_over for item in (*self.results, *self.piles))
+        factors = all(result.status == "ok" or result in passed_over for result in self.results)
+        return factors and all(pile.status == "ok" for pile in self.piles)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""

@@ -15,9 +15,9 @@ from slipcheck.model.results import ReductionResult, SurfaceResult
 from slipcheck.model.section import Section
 
 SOIL_COLOURS = ("#efe6d2", "#d5dfcb", "#dfd3c3", "#d3dbe3", "#e8dade", "#e6e6c4", "#cfe0dc", "#dcd6e6")
-LINE_COLOURS = ("#0072b2", "#009e73", "#000000", "#cc79a7", "#56b4e9", "#7a5c00")
+LINE_COLOURS = ("#003f88", "#009e73", "#000000", "#b0408f", "#00a6d6", "#7a5c00")
 DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)), (0, (3, 3)))
-WATER = "#2a7fc1"
+WATER = "#5b9bd5"
 STRAIN = LinearSegmentedColormap.from_list("strain", [(1, 0.8, 0.3, 0), (0.96, 0.55, 0.1, 0.75), (0.7, 0.12, 0, 0.95)])
 
 
@@ -30,7 +30,7 @@ def section_figure(results: Results) -> Figure:
     _draw_water(ax, section)
     _draw_loads(ax, section)
     _draw_supports(ax, section)
-    _draw_surfaces(ax, results)
+    _draw_surfaces(ax, section, results)
     ax.set(aspect="equal", xlabel=f"x ({section.units.length})", ylabel=f"y ({section.units.length})")
     ax.margins(0.02, 0.05)
     ax.ticklabel_format(useOffset=False, style="plain")
@@ -71,8 +71,9 @@ def _draw_mechanism(ax: Axes, results: Results) -> None:
     strain = np.asarray(srm.fields.cell_data["shear_strain"], dtype=float)
     # A few elements at a corner strain without bound, and would wash out the band.
     top = np.quantile(strain[strain > 1e-3], 0.9)
-    ax.triplot(x, y, corners, color="0.3", lw=0.15, alpha=0.35)
+    ax.triplot(x, y, corners, color="0.3", lw=0.15, alpha=0.25)
     cells = ax.tripcolor(x, y, corners, facecolors=strain / top, cmap=STRAIN, vmin=0, vmax=1)
+    cells.set_alpha(None)  # leaves the colour map its own transparency
     cells.sticky_edges.x.clear()
     cells.sticky_edges.y.clear()
     bar = ax.figure.colorbar(cells, cax=ax.inset_axes((1.015, 0, 0.015, 1)), ticks=[0, 1], extend="max")
@@ -101,7 +102,7 @@ def _draw_loads(ax: Axes, section: Section) -> None:
         ax.fill_between(
             x,
             ground,
-            ground + size * np.linspace(*pressures, 40) / strongest,
+            ground + size * np.linspace(pressures[0], pressures[1], 40) / strongest,
             facecolor="none",
             edgecolor="0.25",
             hatch="|||",
@@ -130,8 +131,8 @@ def _draw_supports(ax: Axes, section: Section) -> None:
         ax.plot(x, y, color="0.25", lw=1.2, gid=None if number else "reinforcement")
 
 
-def _draw_surfaces(ax: Axes, results: Results) -> None:
-    section_ground, styles = Section(results.model).ground, zip(cycle(LINE_COLOURS), cycle(DASHES))
+def _draw_surfaces(ax: Axes, section: Section, results: Results) -> None:
+    styles = zip(cycle(LINE_COLOURS), cycle(DASHES))
     found = [result for result in results.results if isinstance(result, SurfaceResult) and result.slip_surface]
     given, drawn = {surface.name for surface in results.model.surfaces}, set()
     for result in found:
@@ -139,7 +140,7 @@ def _draw_surfaces(ax: Axes, results: Results) -> None:
             continue
         points = result.slip_surface.points
         if results.model.tension_crack:
-            points = np.vstack([[points[0, 0], np.interp(points[0, 0], *section_ground.T)], points])
+            points = np.vstack([[points[0, 0], np.interp(points[0, 0], *section.ground.T)], points])
         if result.surface in given:
             drawn.add(result.surface)
             factors = sorted(other.factor_of_safety or 0 for other in found if other.surface == result.surface)
@@ -156,8 +157,7 @@ def _draw_surfaces(ax: Axes, results: Results) -> None:
             colour, dash = next(styles)
             name = f"{label(result)}: F = {result.factor_of_safety:.3f}"
             # A surface slide can be too small to see as a line.
-            small = np.ptp(points, axis=0).max() < np.ptp(section_ground[:, 0]) / 40
-            marker = (
-                {"marker": "o", "markevery": [len(points) // 2], "fillstyle": "none", "markersize": 10} if small else {}
-            )
-            ax.plot(*points.T, color=colour, linestyle=dash, lw=1.5, zorder=4, gid=name, **marker)
+            small = np.ptp(points, axis=0).max() < np.ptp(section.ground[:, 0]) / 40
+            (line,) = ax.plot(*points.T, color=colour, linestyle=dash, lw=1.5, zorder=4, gid=name)
+            if small:
+                line.set(marker="o", markevery=[len(points) // 2], fillstyle="none", markersize=10)

@@ -158,11 +158,11 @@ def _reduce(section: Section, progress: Progress, with_davis: bool, with_piles: 
     from slipcheck.fem.strength_reduction import reduce_strength
 
     found = Results(model=section.model, notes=(*notes.on_elements(section), *notes.on_reduction(section)))
-    associated = None
+    adapted = None
     for davis in [False, True][: 1 + (with_davis and dilation_below_friction(section))]:
         try:
             refiner = reduce_strength(section, davis, progress)
-            result, associated = refiner.result(), associated if davis else refiner
+            result, adapted = refiner.result(), adapted if davis else refiner.mesh
         except NoAnswer as why:
             result = ReductionResult.without_answer("srm_davis" if davis else "srm", None, why)
         found = replace(found, results=(*found.results, result))
@@ -170,9 +170,9 @@ def _reduce(section: Section, progress: Progress, with_davis: bool, with_piles: 
         return found
     srm = found.results[0]
     try:
-        if associated is None and srm.status != "no_collapse":
+        if adapted is None and srm.status != "no_collapse":
             raise NoAnswer(str(srm.reason), srm.status)
-        piles, curves, warnings = pile_response(section, associated and associated.mesh, srm.face or "right", progress)
+        piles, curves, warnings = pile_response(section, adapted, srm.face or "right", progress)
     except NoAnswer as why:
         return replace(found, piles=tuple(unanswered(section, why)))
     warnings += [*notes.on_stiffness(section, "pile displacements"), *_flow_note(section, "pile displacements")]

@@ -17,7 +17,7 @@ def determinant(z: Floats) -> Floats:
 
 
 def inverse(z: Floats) -> Floats:
-    return _FLIP * z / determinant(z)
+    return np.asarray(_FLIP * z / determinant(z))
 
 
 def product(a: Floats, b: Floats) -> Floats:

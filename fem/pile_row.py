@@ -83,7 +83,7 @@ class PileRow:
         high = np.r_[lateral * self._spring_length, shaft * self._spring_length, tip[-1], beam]
         low = -high
         low[4 * elements] = 0  # the tip cannot pull
-        return np.array([low, high]) / pile.spacing
+        return np.array([low / pile.spacing, high / pile.spacing])
 
     def profile(self, displacement: Floats, force: Floats) -> dict[str, Floats]:
         """Values for one pile at its nodes, with M = EI x'' and V = EI x''', from its links' forces."""

@@ -22,7 +22,7 @@ class StressField:
         points = mesh.p.T - self._origin
         corners = np.concatenate([np.ones((mesh.nelements, 3, 1)), points[mesh.t.T]], axis=2)
         self._planes = np.linalg.solve(corners, nodal[triangles.T])
-        self._find = Triangulation(*points.T, mesh.t.T).get_trifinder()
+        self._find = Triangulation(points[:, 0], points[:, 1], mesh.t.T).get_trifinder()
         self._members = {int(soil): np.flatnonzero(self._soil == soil) for soil in np.unique(self._soil)}
         centres = points[mesh.t.T].mean(axis=1)
         self._nearest = {soil: KDTree(centres[members]) for soil, members in self._members.items()}

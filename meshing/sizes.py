@@ -13,6 +13,8 @@ from slipcheck.model.section import Section
 
 GRADING = 0.45
 """The most that size may grow per unit distance."""
+PILE_ELEMENTS = 0.4
+"""The least number of elements along a pile, over the square root of the mesh's."""
 TRIANGLE_AREA = 0.41
 """Area of a typical Gmsh triangle over its size squared."""
 
@@ -44,8 +46,7 @@ def first_sizes(section: Section, elements: int) -> SizeField:
     grid = MeshTri.init_tensor(*axes)
     inside = shapely.contains_xy(section.outline, *grid.p[:, grid.t].mean(axis=1))
     shape = _remoteness(section, grid.p)
-    count = _count(grid, areas(grid) * inside, shape)
-    return SizeField(grid, shape * np.sqrt(count / elements))
+    return SizeField(grid, shape * np.sqrt(_count(grid, areas(grid) * inside, shape) / elements))
 
 
 def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int) -> SizeField:
@@ -59,6 +60,11 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
     shape = (nodal / nodal.max() + 1e-12) ** -0.5
     remoteness = _remoteness(section, mesh.p)
     largest = remoteness * np.sqrt(_count(mesh, area, remoteness) / (elements / 10))
+    dots = shapely.points(mesh.p.T)
+    for line in map(shapely.LineString, pile_lines(section)):
+        # A pile needs elements along its embedment too, where the soil does not shear.
+        along = line.length / (PILE_ELEMENTS * np.sqrt(elements))
+        largest = np.minimum(largest, along + GRADING * shapely.distance(line, dots))
     present = np.sqrt(around / np.bincount(mesh.t.ravel()) / TRIANGLE_AREA)
     smallest = np.maximum(present / 4, max(section.height / 1000, 4 * section.tolerance))
     lengths = np.hypot(*np.diff(mesh.p[:, mesh.facets], axis=1)[:, 0])

@@ -88,7 +88,7 @@ class Section:
         """The material index at each point; on a boundary, that of the upper side."""
         strip, _ = self.columns.locate(x)
         cell = (self.columns.at(self.columns.levels, x) <= y[:, None]).sum(axis=1) - 1
-        return self.columns.soil[strip, np.clip(cell, 0, self.columns.cells[strip] - 1)]
+        return np.asarray(self.columns.soil[strip, np.clip(cell, 0, self.columns.cells[strip] - 1)])
 
     def water_pressure(self, x: Floats, y: Floats) -> Floats:
         """Pressure under the piezometric line, in soil or in a pond; zero above it."""
@@ -109,8 +109,7 @@ class Section:
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
         line = shapely.linestrings(x.ravel(), level.ravel())
-        corners = np.asarray(shapely.get_coordinates(line.simplify(1e-3 * self.tolerance, preserve_topology=False)))
-        return corners
+        return np.asarray(shapely.get_coordinates(line.simplify(1e-3 * self.tolerance, preserve_topology=False)))
 
     def _cut_columns(self) -> Columns:
         edges = self._strip_edges()
@@ -133,7 +132,7 @@ class Section:
             crossings = shapely.intersection(shapely.boundary(self.polygons), shapely.LineString(self.water_line))
             extra += [*self.water_line[:, 0], *shapely.get_coordinates(crossings)[:, 0]]
         edges = np.union1d(corners, np.clip(extra, self.left, self.right))
-        return edges[np.r_[True, np.diff(edges) > 1e-4 * self.tolerance]]
+        return edges[np.diff(edges, prepend=-np.inf) > 1e-4 * self.tolerance]
 
     def _check_ranges(self) -> None:
         model, span = self.model, f"the section runs from x = {self.left:.10g} to {self.right:.10g}"

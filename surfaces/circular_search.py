@@ -41,7 +41,8 @@ def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]
     families: list[tuple[Shape, Floats, float, int]] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
     # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
     for line in _touched_lines(prospect):
-        shape, touching = partial(_touching_bulge, frame, line), np.column_stack([ends, np.zeros(len(ends))])
+        shape: Shape = partial(_touching_bulge, frame, line)
+        touching = np.column_stack([ends, np.zeros(len(ends))])
         families.append((shape, touching[np.isfinite(shape(touching))], frame.section.height / 50, 2))
 
     minima = []
@@ -78,24 +79,24 @@ def _end_pairs(frame: Frame) -> Floats:
     upper, lower = (marks[(marks >= low) & (marks <= high)] for low, high in frame.limits)
     ends = np.stack(np.meshgrid(upper, lower), axis=-1).reshape(-1, 2)
     ends = ends[ends[:, 0] < ends[:, 1]]
-    tilt = _chords(frame, ends)[3]
+    possible = _chords(frame, ends)[3] < np.radians(15)  # not uphill
     soils = frame.section.soils[frame.section.region_soils]
     uniform = np.ptp(soils["unit_weight"]) == 0 and frame.section.water_line is None
-    if model.loads or model.line_loads or model.seismic.kh or not uniform:
-        return ends[tilt < np.radians(15)]
-    # Under its own even weight, a mass moves only if the ground falls somewhere between its ends.
-    fallen = np.r_[0, np.cumsum(np.maximum(-np.diff(frame.ground[:, 1]), 0))]
-    return ends[(tilt < np.radians(15)) & (np.diff(np.interp(ends, frame.stations, fallen))[:, 0] > 0)]
+    if uniform and not (model.loads or model.line_loads or model.seismic.kh):
+        # Under its own even weight, a mass moves only if the ground falls somewhere between its ends.
+        fallen = np.r_[0, np.cumsum(np.maximum(-np.diff(frame.ground[:, 1]), 0))]
+        possible &= np.diff(np.interp(ends, frame.stations, fallen))[:, 0] > 0
+    return np.asarray(ends[possible])
 
 
 def _touched_lines(prospect: Prospect) -> list[Floats]:
     """The longest straight stretches of the bottoms of weak soils, and of the ground lowered by the least depth."""
     frame = prospect.frame
     height, depth = frame.section.height, prospect.least_depth or 0
-    segments = [np.array(pair) for line in weak_bottoms(frame) for pair in pairwise(simplified(line, height))]
+    segments = [np.array(pair) for line in weak_bottoms(frame) for pair in pairwise(simplified(line, height / 1000))]
     segments = sorted(segments, key=lambda segment: segment[0, 0] - segment[1, 0])[:8]
     if depth:
-        lowered = simplified(frame.ground, height) - [0, 1.002 * depth]
+        lowered = simplified(frame.ground, height / 1000) - [0, 1.002 * depth]
         falling = [np.array(pair) for pair in pairwise(lowered) if pair[1][1] < pair[0][1] and pair[1][0] > pair[0][0]]
         segments += sorted(falling, key=lambda segment: segment[1, 1] - segment[0, 1])[:4]
     return segments

@@ -50,7 +50,8 @@ def descend(
 
 def distinct_best(values: Floats, ends: Floats, count: int) -> list[int]:
     """The best few surfaces whose `ends` (surfaces, 2 stations) differ by a good part of their length."""
-    values, chosen = values.copy(), []
+    values = values.copy()
+    chosen: list[int] = []
     while len(chosen) < count and np.isfinite(values.min(initial=np.inf)):
         chosen.append(int(values.argmin()))
         near = ends[chosen[-1]]

@@ -29,7 +29,8 @@ def masses(frame: Frame, surface: Surface, slices: int) -> list[Trials]:
             ]
         else:
             index = np.arange(len(line))
-            even = np.linspace(*np.interp([start, end], line[:, 0], index), slices + 1)
+            first, last = np.interp([start, end], line[:, 0], index)
+            even = np.linspace(first, last, slices + 1)
             x, y = (np.interp(even, index, line[:, axis]) for axis in (0, 1))
         found.append(Trials(x[None], y[None], centre[None], np.array([radius])))
     if not found:

@@ -13,8 +13,9 @@ def stations(frame: Frame, even: int) -> Floats:
     """Stations spread over the ground, and closer on slopes and beside corners, loads, piles and outcrops."""
     section, model = frame.section, frame.section.model
     height, total = section.height, frame.stations[-1]
-    corners = frame.station_of(*simplified(frame.ground, height).T)
-    x = [end for load in model.loads for end in load.x] + [item.x for item in (*model.piles, *model.line_loads)]
+    corners = frame.station_of(*simplified(frame.ground, height / 1000).T)
+    x = [end for load in model.loads for end in load.x]
+    x += [pile.x for pile in model.piles] + [load.x for load in model.line_loads]
     marked = frame.station_of(*frame.line(np.array([[at, section.ground_at(at)] for at in x]).reshape(-1, 2)).T)
     top = frame.columns.soil[np.arange(len(frame.columns.cells)), frame.columns.cells - 1]
     changes = np.flatnonzero(np.diff(top))
@@ -26,7 +27,7 @@ def stations(frame: Frame, even: int) -> Floats:
     ]
     found = [
         np.linspace(0, total, even),
-        *(np.linspace(*limits, 6) for limits in frame.limits if np.ptp(limits) < total),
+        *(np.linspace(low, high, 6) for low, high in frame.limits if high - low < total),
     ]
     if faces:
         crest, toe = faces[0][0], faces[-1][1]
@@ -62,9 +63,9 @@ def weak_bottoms(frame: Frame) -> list[Floats]:
     return [(shapely.get_coordinates(line) / 100 + [0, 0.1]) * section.tolerance for line in lines[:8]]
 
 
-def simplified(line: Floats, height: float) -> Floats:
-    """At most MOST_CORNERS corners of a line: those that shape it most."""
-    shape, tolerance = shapely.LineString(line), height / 1000
-    while shapely.get_num_points(simple := shape.simplify(tolerance, preserve_topology=False)) > MOST_CORNERS:
-        tolerance *= 1.5
+def simplified(line: Floats, tolerance: float, most: int = MOST_CORNERS) -> Floats:
+    """The corners that shape a line by more than `tolerance`, or the `most` that shape it most."""
+    shape = shapely.LineString(line)
+    while shapely.get_num_points(simple := shape.simplify(tolerance, preserve_topology=False)) > most:
+        tolerance *= 1.25
     return np.asarray(shapely.get_coordinates(simple))

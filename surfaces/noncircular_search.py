@@ -16,7 +16,7 @@ from slipcheck.surfaces.descent import descend, distinct_best
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.landmarks import weak_bottoms
-from slipcheck.surfaces.polylines import parameters_of, polylines, sound
+from slipcheck.surfaces.polylines import corners_of, parameters_of, polylines, sound
 from slipcheck.surfaces.prospect import Prospect
 from slipcheck.surfaces.trace import Trials
 
@@ -65,7 +65,7 @@ def _lines(frame: Frame, parameters: Floats) -> list[tuple[Floats, Floats]]:
 
 def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
     """Surfaces that drop to `bottom`, follow it for a stretch, and climb out."""
-    ground, seam = shapely.LineString(frame.ground), shapely.LineString(bottom)
+    ground = shapely.LineString(frame.ground)
     corners = frame.ground[:: 1 + len(frame.ground) // 12, 0]
     marks = np.r_[np.linspace(bottom[0, 0], bottom[-1, 0], 14), corners, bottom[:: 1 + len(bottom) // 8, 0]]
     marks = np.unique(np.clip(marks, bottom[0, 0], bottom[-1, 0]))
@@ -79,14 +79,13 @@ def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
         dots = shapely.points(feet)[:, None]
         met = shapely.get_point(shapely.shortest_line(shapely.intersection(rays, ground), dots), 0)
         found = shapely.line_locate_point(ground, met)
-        return np.where(np.isnan(found), shapely.line_locate_point(ground, dots), found)
+        return np.asarray(np.where(np.isnan(found), shapely.line_locate_point(ground, dots), found))
 
     upper, lower = daylight([135, 120]), daylight([-10, 15, 35])
     shapes = []
     for i, j in combinations(range(len(feet)), 2):
-        stretch = shapely.get_coordinates(shapely.clip_by_rect(seam, marks[i], -np.inf, marks[j], np.inf))
-        inner = parameters_of(frame, *np.vstack([feet[i], stretch[1:-1], feet[j]]).T, 2)[2:] if len(stretch) > 2 else []
-        inner = np.r_[feet[i], inner if len(inner) else np.r_[feet[i], feet[j]], feet[j]]
+        stretch = np.vstack([feet[i], bottom[(bottom[:, 0] > marks[i]) & (bottom[:, 0] < marks[j])], feet[j]])
+        inner = corners_of(stretch, 4).ravel()
         shapes += [np.r_[start, end, inner] for start, end in product(upper[i], lower[j])]
     return np.array(shapes).reshape(-1, 10)
 

@@ -1,11 +1,11 @@
 """Non-circular trial surfaces, described by (upper station, lower station, x1, y1, x2, y2, ...)."""
 
 import numpy as np
-import shapely
 
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.compiled import kernel
 from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.landmarks import simplified
 from slipcheck.surfaces.trace import Trials
 
 STEEPEST_ENTRY, STEEPEST_EXIT, SHARPEST_TURN = np.radians([85, 55, 70])
@@ -22,15 +22,18 @@ def polylines(frame: Frame, parameters: Floats) -> Trials:
 
 
 def parameters_of(frame: Frame, x: Floats, y: Floats, vertices: int) -> Floats:
-    """Parameters of a line like this one with so many inner vertices: its sharpest corners, then points between."""
-    line, tolerance = shapely.LineString(np.column_stack([x, y])), 1e-4 * (x[-1] - x[0]) + 1e-300
-    while shapely.get_num_points(simple := line.simplify(tolerance, preserve_topology=False)) > vertices + 2:
-        tolerance *= 1.2
-    points = shapely.get_coordinates(simple)
-    while len(points) < vertices + 2:
+    """Parameters of a line like this one, with so many inner vertices."""
+    points = corners_of(np.column_stack([x, y]), vertices + 2)
+    return np.concatenate([frame.station_of(x[[0, -1]], y[[0, -1]]), points[1:-1].ravel()])
+
+
+def corners_of(line: Floats, count: int) -> Floats:
+    """Exactly `count` points of a line: its sharpest corners, then the middles of its longest segments."""
+    points = simplified(line, 1e-4 * np.ptp(line[:, 0]), count)
+    while len(points) < count:
         longest = int(np.hypot(*np.diff(points, axis=0).T).argmax())
         points = np.insert(points, longest + 1, points[longest : longest + 2].mean(axis=0), axis=0)
-    return np.r_[frame.station_of(x[[0, -1]], y[[0, -1]]), points[1:-1].ravel()]
+    return points
 
 
 def sound(trials: Trials) -> Mask:

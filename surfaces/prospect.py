@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.trace import Traces, Trials, trace
@@ -32,7 +32,7 @@ class Prospect:
         parts = [self._batch(trials.pick(slice(start, start + size))) for start in range(0, len(trials.x), size)]
         values = np.concatenate([np.empty(0), *parts])
         if values.min(initial=np.inf) < self.lowest:
-            self.lowest, self.best = float(values.min()), trials.pick(values.argmin(keepdims=True))
+            self.lowest, self.best = float(values.min()), trials.pick(np.array([values.argmin()]))
         return values
 
     def _batch(self, trials: Trials) -> Floats:
@@ -46,7 +46,7 @@ class Prospect:
         self.faults += np.bincount(faults, minlength=len(Fault))
         return values
 
-    def _off_limits(self, traces: Traces, least_depth: float) -> Ints:
+    def _off_limits(self, traces: Traces, least_depth: float) -> Mask:
         frame, (x, y, *_) = self.frame, traces.trials
         tolerance = frame.section.tolerance
         upper, lower = frame.on_ground(frame.limits)[0] + [-tolerance, tolerance]
