@@ -63,7 +63,7 @@ def proposals(space: StressSpace, load: Floats, guess: float, width: float) -> I
         anchor = np.clip(anchor, *-np.log(FACTORS[::-1]))
         try:
             with np.errstate(all="raise", under="ignore"):
-                point = _advance(_Linearised(space, load, point, anchor), point)
+                point = _advance(_Linearised(space, load, point, anchor), point, width / 20)
         except ArithmeticError:
             return
         yield Proposal(point.stress, np.exp(-np.clip(point.x, -6, 6)), point.mechanism, np.exp(-anchor), point.gap)
@@ -80,7 +80,8 @@ def _start(space: StressSpace, factor: float) -> _Point:
     return _Point(space.start, space.system.unstressed.displacement, slack, flow, -np.log(factor))
 
 
-def _advance(equations: "_Linearised", point: _Point) -> _Point:
+def _advance(equations: "_Linearised", point: _Point, least_gap: float) -> _Point:
+    """Holding the gap at `least_gap` lets full steps clear the residuals before the matrix loses its condition."""
     scaling, gap = equations.scaling, point.gap
     scaled = scaling.times(point.flow)
 
@@ -89,7 +90,7 @@ def _advance(equations: "_Linearised", point: _Point) -> _Point:
         return step, point.room(step)
 
     predictor = equations.step(-point.flow)
-    centring = max((point.plus(min(1, point.room(predictor)), predictor).gap / gap) ** 3, 0.02)
+    centring = max((point.plus(min(1, point.room(predictor)), predictor).gap / gap) ** 3, 0.02, least_gap / gap)
     mean = centring * gap / point.slack.shape[1]
     target = -cones.product(scaling.under(predictor.slack), scaling.times(predictor.flow))
     target[0] += mean

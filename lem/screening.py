@@ -19,15 +19,20 @@ TENSION_SHARE = 0.5
 """Tension between slices may reach this share of the greatest compression, beyond what cohesion explains."""
 THRUST_SHARE = 0.5
 """The moment that puts a thrust outside the mass may reach this share of the greatest that fits inside."""
+REVERSED_WORK, REVERSED_WORK_WITH_TENSION = 0.002, 0.04
+"""Unless the mass can turn as one body, slices must slip past each other at the bends of the base. Shear that helps
+that slip makes energy from nothing, and can halve F. Its work may reach these shares of the base's resistance: on
+the compressed sides, and on all sides, since a steep cohesive cut hangs in tension and so shears the other way."""
 
 
 class Signs(NamedTuple):
-    """For each surface. The last two are over what is allowed, so that above 1 is a fault."""
+    """For each surface. The last three are over what is allowed, so that above 1 is a fault."""
 
     least_m_alpha: Floats
     """Among slices where it is not small just because the base is steep."""
     tension: Floats
     stray_thrust: Floats
+    reversed_shear: Floats
 
 
 def signs_of(slices: Slices, solution: Solution) -> Signs:
@@ -37,9 +42,18 @@ def signs_of(slices: Slices, solution: Solution) -> Signs:
 def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
     """The solution's faults, with those of the screens added."""
     signs = signs_of(slices, solution)
-    stray = (signs.stray_thrust > 1) & (method.balances == "both")
-    failed = [solution.fault != Fault.NONE, signs.least_m_alpha < LEAST_M_ALPHA, signs.tension > 1, stray]
-    return np.select(failed, [solution.fault, Fault.M_ALPHA, Fault.TENSION, Fault.THRUST_LINE], Fault.NONE)
+    complete, traces = method.balances == "both", slices.traces
+    bent = np.isnan(traces.trials.centre[:, 0]) | traces.diverted
+    screens = {
+        Fault.M_ALPHA: signs.least_m_alpha < LEAST_M_ALPHA,
+        Fault.TENSION: signs.tension > 1,
+        Fault.THRUST_LINE: complete & (signs.stray_thrust > 1),
+        Fault.REVERSED_SHEAR: complete & bent & (signs.reversed_shear > 1),
+    }
+    faults = solution.fault.copy()
+    for fault, failed in screens.items():
+        faults[failed & (faults == 0)] = fault
+    return faults
 
 
 def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
@@ -57,10 +71,11 @@ def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
 
 
 @kernel
-def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tuple[Floats, Floats, Floats]:
+def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tuple[Floats, Floats, Floats, Floats]:
     least, tension, stray = np.ones(len(factor)), np.zeros(len(factor)), np.zeros(len(factor))
+    reversed_shear = np.zeros(len(factor))
     for n in range(len(factor)):
-        push = pull = outside = tallest = cohesion = weight = 0.0
+        push = pull = outside = tallest = cohesion = weight = base_work = pressed_work = side_work = 0.0
         for i in range(first[n], first[n + 1]):
             s, side = table[i], forces[i]
             if side["m_alpha"] >= LEAST_M_ALPHA or side["m_alpha"] < s["cos"] / 2:
@@ -69,8 +84,16 @@ def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tu
             off_centre = abs(side["thrust_moment"] - side["thrust"] * s["height"] / 2)
             outside = max(outside, off_centre - abs(side["thrust"]) * s["height"] / 2)
             tallest, cohesion, weight = max(tallest, s["height"]), max(cohesion, s["cohesion"]), weight + s["weight"]
+            strength = (s["cohesion"] - s["pore"] * s["tan_friction"]) * s["length"] + side["normal"] * s[
+                "tan_friction"
+            ]
+            base_work += max(strength, 0.0) / (factor[n] * s["cos"])
+            if i + 1 < first[n + 1]:
+                work = side["shear"] * (s["sin"] / s["cos"] - table[i + 1]["sin"] / table[i + 1]["cos"])
+                side_work, pressed_work = side_work + work, pressed_work + work * (side["thrust"] > 0)
+        reversed_shear[n] = -min(pressed_work / REVERSED_WORK, side_work / REVERSED_WORK_WITH_TENSION) / base_work
         # Any cohesive slope has tension behind its crest, and a thin slide has next to no thrust to judge by.
         explained = 2 * cohesion * tallest / factor[n] + 0.02 * weight
         tension[n] = pull / (TENSION_SHARE * push + explained)
         stray[n] = outside / (THRUST_SHARE * (push + explained) * tallest)
-    return least, tension, stray
+    return least, tension, stray, reversed_shear

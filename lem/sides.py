@@ -17,14 +17,18 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     frame = slices.traces.frame
     soils = frame.section.soils.copy()
     soils["datum"] -= frame.origin[1]
-    cohesion, friction, pore = _integrate(frame.columns, soils, slices.traces.pieces, frame.section.water_unit_weight)
+    cohesion, friction, pore = _integrate(
+        frame.columns, soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
+    )
     g = cohesion - (pore - slices.table["still"]) * friction
     friction[slices.first[1:] - 1] = g[slices.first[1:] - 1] = 0
     return friction, g
 
 
 @kernel
-def _integrate(columns: Columns, soils: Records, pieces: Records, water: float) -> tuple[Floats, Floats, Floats]:
+def _integrate(
+    columns: Columns, soils: Records, pieces: Records, table: Records, water: float
+) -> tuple[Floats, Floats, Floats]:
     edges, cells, levels, soil_of, unit_weight, water_line, _, _ = columns
     cohesion, friction, pore = np.zeros(len(pieces)), np.zeros(len(pieces)), np.zeros(len(pieces))
     for i in range(len(pieces)):
@@ -34,11 +38,12 @@ def _integrate(columns: Columns, soils: Records, pieces: Records, water: float) 
         overburden = water * max(level - top, 0.0)
         for cell in range(cells[strip] - 1, pieces[i]["cell"] - 1, -1):
             low = min(max(between(levels[strip, cell], across), base), high)
-            soil, thickness, middle = soils[soil_of[strip, cell]], high - low, (high + low) / 2
-            half = unit_weight[strip, cell] * thickness / 2
+            shared = max(min(high, base + table[i]["height"]), low)  # a vertical face above that is free
+            soil, thickness, middle = soils[soil_of[strip, cell]], shared - low, (shared + low) / 2
             cohesion[i] += (soil["cohesion"] + soil["gradient"] * max(soil["datum"] - middle, 0.0)) * thickness
-            friction[i] += soil["tan_friction"] * thickness / max(top - base, 1e-300)
-            pressure = soil["ru"] * (overburden + half) + soil["piezometric"] * water * max(level - middle, 0.0)
+            friction[i] += soil["tan_friction"] * thickness / max(table[i]["height"], 1e-300)
+            stress = overburden + unit_weight[strip, cell] * (high - middle)
+            pressure = soil["ru"] * stress + soil["piezometric"] * water * max(level - middle, 0.0)
             pore[i] += pressure * thickness
-            overburden, high = overburden + 2 * half, low
+            overburden, high = overburden + unit_weight[strip, cell] * (high - low), low
     return cohesion, friction, pore

@@ -21,8 +21,8 @@ from slipcheck.surfaces.trace import Traces, between
 _GEOMETRY = "x y width length sin cos height"
 _FORCES = "weight vertical horizontal moment passive_vertical passive_horizontal passive_moment"
 SLICE = np.dtype([(name, float) for name in f"{_GEOMETRY} {_FORCES} cohesion tan_friction pore still".split()])
-"""x and y are the middle of the base. `height` and `still`, the still water's thrust, belong to the downstream side.
-`cohesion` and `pore` are stresses on the base."""
+"""x and y are the middle of the base. `height`, shared with the next slice, and `still`, the still water's thrust,
+belong to the downstream side. `cohesion` and `pore` are stresses on the base."""
 
 
 class Slices(NamedTuple):
@@ -40,7 +40,9 @@ def cut(traces: Traces, kh: float) -> Slices:
     section, columns = frame.section, frame.columns
     soils = section.soils.copy()
     soils["datum"] -= frame.origin[1]
-    _weigh(columns, soils, traces.pieces, section.water_unit_weight, kh, model.seismic.kv, table)
+    ends = np.zeros(len(table), dtype=bool)
+    ends[traces.first[1:] - 1] = True
+    _weigh(columns, soils, traces.pieces, ends, section.water_unit_weight, kh, model.seismic.kv, table)
     fill = model.tension_crack.water_fill if model.tension_crack else 0.0
     if section.water_line is not None or fill:
         ponds = _pond_levels(columns, 10 * section.tolerance)
@@ -59,7 +61,7 @@ def _pond_levels(columns: Columns, least_depth: float) -> Floats:
 
 @kernel
 def _weigh(
-    columns: Columns, soils: Records, pieces: Records, water: float, kh: float, kv: float, table: Records
+    columns: Columns, soils: Records, pieces: Records, ends: Mask, water: float, kh: float, kv: float, table: Records
 ) -> None:
     edges, cells, levels, soil_of, unit_weight, water_line, vertical_load, normal_load = columns
     for i in range(len(pieces)):
@@ -82,6 +84,8 @@ def _weigh(
         soil = soils[soil_of[strip, piece["cell"]]]
         s["x"], s["y"], s["width"], s["length"] = x, y, width, length
         s["sin"], s["cos"], s["height"] = drop / length, width / length, piece["top1"] - piece["y1"]
+        if not ends[i]:
+            s["height"] = min(s["height"], pieces[i + 1]["top0"] - piece["y1"])
         s["weight"] = column * width
         s["vertical"] = (column * (1 - kv) + pressure + surcharge) * width
         s["horizontal"] = kh * column * width + push

@@ -85,7 +85,14 @@ def _features(section: Section) -> list[tuple[shapely.LineString, float]]:
     lines = [np.array(pair) for pair in pairwise(ground) if abs(pair[1][1] - pair[0][1]) > height / 50]
     lines += [np.array([[x, section.ground_at(x)] for x in load.x]) for load in section.model.loads]
     shapes = [shapely.LineString(line) for line in (lines or [ground]) + pile_lines(section)]
-    return [(shape, float(np.clip(shape.length, height / 10, height))) for shape in shapes]
+    found = [(shape, float(np.clip(shape.length, height / 10, height))) for shape in shapes]
+    # Cohesionless soil can slide wherever it comes out on a slope, however narrow the outcrop.
+    for polygon, soil in zip(section.polygons, section.soils[section.region_soils], strict=True):
+        if soil["cohesion"] == 0 and not soil["rigid"]:
+            outcrops = shapely.LineString(section.ground).intersection(polygon.buffer(section.tolerance))
+            steep = [part for part in shapely.get_parts(outcrops) if part.bounds[3] - part.bounds[1] > height / 200]
+            found += [(part, max(part.length, height / 50)) for part in steep if part.length < height / 2]
+    return found
 
 
 def _remoteness(section: Section, points: Floats) -> Floats:

@@ -15,6 +15,7 @@ class Fault(IntEnum):
     M_ALPHA = 8
     TENSION = 9
     THRUST_LINE = 10
+    REVERSED_SHEAR = 11
 
 
 FAULT_TEXT = {
@@ -27,5 +28,6 @@ FAULT_TEXT = {
     Fault.NO_ROOT: "no factor brings it into equilibrium with m_alpha above zero",
     Fault.M_ALPHA: "m_alpha is below 0.2",
     Fault.TENSION: "there is too much tension between slices",
-    Fault.THRUST_LINE: "the line of thrust is mostly outside the mass",
+    Fault.THRUST_LINE: "the line of thrust is far outside the mass",
+    Fault.REVERSED_SHEAR: "the shear between slices drives them instead of resisting",
 }

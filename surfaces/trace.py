@@ -42,6 +42,8 @@ class Traces(NamedTuple):
     first: Ints
     depth: Floats
     cracked: Mask
+    diverted: Mask
+    """Whether it leaves its own line to follow the floor or rigid ground."""
 
     def total(self, values: Floats) -> Floats:
         """Sum a value of the pieces over each surface."""
@@ -65,10 +67,12 @@ def trace(frame: Frame, trials: Trials, slices: int) -> tuple[Traces, Ints]:
     hard = frame.rigid[columns.soil]
     arguments = (divisions, crack.depth if crack else 0.0, frame.section.tolerance, pieces)
     x, y = np.ascontiguousarray(trials.x), np.ascontiguousarray(trials.y)
-    last, fault, depth, cracked = _trace(columns.edges, columns.levels, columns.cells, hard, x, y, *arguments)
+    last, fault, depth, cracked, diverted = _trace(columns.edges, columns.levels, columns.cells, hard, x, y, *arguments)
     good = fault == Fault.NONE
     first = np.r_[0, last[good]]
-    return Traces(frame, trials.pick(good), pieces[: first[-1]], first, depth[good], cracked[good]), fault
+    return Traces(
+        frame, trials.pick(good), pieces[: first[-1]], first, depth[good], cracked[good], diverted[good]
+    ), fault
 
 
 @kernel
@@ -89,13 +93,15 @@ def _trace(
     crack: float,
     tolerance: float,
     pieces: Records,
-) -> tuple[Ints, Ints, Floats, Mask]:
+) -> tuple[Ints, Ints, Floats, Mask, Mask]:
     count = len(xs)
     last, fault = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    depth, cracked = np.zeros(count), np.zeros(count, np.bool_)
+    depth, cracked, diverted = np.zeros(count), np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     start = 0
     for n in range(count):
-        end, fault[n] = _lay(edges, levels, cells, hard, xs[n], ys[n], divisions[n], tolerance, pieces, start)
+        end, fault[n], diverted[n] = _lay(
+            edges, levels, cells, hard, xs[n], ys[n], divisions[n], tolerance, pieces, start
+        )
         if fault[n] == Fault.NONE:
             for i in range(start, end):
                 depth[n] = max(depth[n], pieces[i]["top0"] - pieces[i]["y0"], pieces[i]["top1"] - pieces[i]["y1"])
@@ -103,7 +109,7 @@ def _trace(
                 end, cracked[n] = _cut_at_crack(pieces, start, end, crack), True
             start = end
         last[n] = start
-    return last, fault, depth, cracked
+    return last, fault, depth, cracked, diverted
 
 
 @kernel
@@ -118,18 +124,18 @@ def _lay(
     tolerance: float,
     pieces: Records,
     start: int,
-) -> tuple[int, int]:
-    """Write one surface's pieces from `start` on. Returns where they end, and the fault."""
+) -> tuple[int, int, bool]:
+    """Write one surface's pieces from `start` on. Returns where they end, the fault, and whether it was diverted."""
     span, hair = xs[-1] - xs[0], 1e-4 * tolerance
     if not span > tolerance:
-        return start, Fault.OUTSIDE.value
+        return start, Fault.OUTSIDE.value, False
     slack = 3e-4 * span  # a chord may cut the corner at a toe that the curve itself clears
-    end, strip, emerged = start, 0, False
+    end, strip, emerged, diverted = start, 0, False, False
     for k in range(len(xs) - 1):
         run = xs[k + 1] - xs[k]
         if run <= hair:
             if abs(ys[k + 1] - ys[k]) > slack and end > start:
-                return start, Fault.UNSOUND.value
+                return start, Fault.UNSOUND.value, diverted
             continue
         slope, width = (ys[k + 1] - ys[k]) / run, run / max(1, ceil(divisions * run / span - 1e-6))
         x0, stop = xs[k], xs[k] + width
@@ -156,31 +162,37 @@ def _lay(
                 ):
                     cell = level
             if cell < 0 or hard[strip, cell]:
-                cell = max(cell, 0)
+                cell, diverted = max(cell, 0), True
                 while cell < top and hard[strip, cell]:
                     cell += 1
                 y0, y1 = between(levels[strip, cell], a0), between(levels[strip, cell], a1)
             low, rise = levels[strip, top, 0], levels[strip, top, 1] - levels[strip, top, 0]
             top0, top1 = low + rise * a0, low + rise * a1
             if y0 > top0 + slack or y1 > top1 + slack:
-                return start, Fault.IN_AIR.value
-            if cell == top:
+                return start, Fault.IN_AIR.value, diverted
+            if cell == top or (end == start and y0 >= top0 and y1 >= top1):
                 emerged = end > start
             elif emerged or (end > start and abs(min(y0, top0) - pieces[end - 1]["y1"]) > 2 * slack):
-                return start, Fault.BLOCKED.value
+                return start, Fault.BLOCKED.value, diverted
             else:
                 piece = pieces[end]
                 piece["x0"], piece["y0"], piece["x1"], piece["y1"] = x0, min(y0, top0), x1, min(y1, top1)
                 piece["top0"], piece["top1"], piece["strip"], piece["cell"] = top0, top1, strip, cell
                 end += 1
             x0 = x1
+    while (
+        end > start
+        and pieces[end - 1]["y0"] >= pieces[end - 1]["top0"]
+        and pieces[end - 1]["y1"] >= pieces[end - 1]["top1"]
+    ):
+        end -= 1
     if end == start:
-        return start, Fault.OUTSIDE.value
+        return start, Fault.OUTSIDE.value, diverted
     # A mass that ends against the side of rigid ground has no way out.
     final = pieces[end - 1]
     if emerged and final["y1"] < min(final["top1"], levels[min(final["strip"] + 1, len(cells) - 1), -1, 0]) - slack:
-        return start, Fault.BLOCKED.value
-    return end, Fault.NONE.value
+        return start, Fault.BLOCKED.value, diverted
+    return end, Fault.NONE.value, diverted
 
 
 @kernel

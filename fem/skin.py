@@ -1,0 +1,41 @@
+"""A guard for what no mesh can resolve: a slide of no thickness on a cohesionless face."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.model.section import Section
+from slipcheck.model.soils import cohesion_at
+
+
+class Skin(NamedTuple):
+    factor: float
+    x: float
+    y: float
+
+
+def weakest_skin(section: Section) -> Skin | None:
+    """The least infinite-slope factor over bare cohesionless ground, with its seepage force and the earthquake."""
+    columns, seismic, inside = section.columns, section.model.seismic, 0.1 * section.tolerance
+    strip, top = np.arange(len(columns.cells)), columns.cells - 1
+    x, y = (columns.edges[:-1] + columns.edges[1:]) / 2, columns.levels[:, -1].mean(axis=1)
+    width, soil = np.diff(columns.edges), columns.soil[strip, top]
+    slope = np.diff(columns.levels[:, -1])[:, 0] / width
+    soils, unit_weight = section.soils[soil], columns.unit_weight[strip, top]
+
+    pore = section.pore_pressure(x, y - inside, soil)
+    along_x = (section.pore_pressure(x + inside, y - 2 * inside + slope * inside, soil) - pore) / inside
+    down = (section.pore_pressure(x, y - 2 * inside, soil) - pore) / inside
+    # The effective body force, with x turned downhill.
+    push = seismic.kh * unit_weight + np.sign(slope) * (along_x - down * (1 - slope))
+    weight, fall = unit_weight * (1 - seismic.kv) - down, np.abs(slope)
+    driving, normal = weight * fall + push, weight - push * fall
+
+    held = (columns.vertical_load + columns.normal_load).any(axis=1)
+    held |= section.water_pressure(x, y) > pore + 1e-6 * unit_weight * section.height
+    exposed = (cohesion_at(soils, y) == 0) & ~soils["rigid"] & ~held & (driving > 0) & (width > section.tolerance)
+    if not exposed.any():
+        return None
+    factor = np.where(exposed, soils["tan_friction"] * np.maximum(normal, 0) / np.where(exposed, driving, 1), np.inf)
+    worst = int(factor.argmin())
+    return Skin(float(factor[worst]), float(x[worst]), float(y[worst]))
