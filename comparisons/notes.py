@@ -6,6 +6,7 @@ import numpy as np
 
 from slipcheck.model.results import Result
 from slipcheck.model.section import Section
+from slipcheck.model.soils import cohesion_at
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
 
 DISAGREEMENT = 0.05
@@ -29,6 +30,15 @@ def on_model(section: Section) -> Iterator[str]:
         for key, why in unused.items():
             if why and key in material.model_fields_set and getattr(material, key) is not None:
                 yield f"materials.{name}.{key} is not used, because {why}"
+    for number, load in enumerate(model.loads, 1):
+        x = np.array(load.x)
+        y = np.array([section.ground_at(end) for end in x]) - section.tolerance
+        soils, inside = section.soils[section.soil_at(x, y)], (x > section.left) & (x < section.right)
+        if ((cohesion_at(soils, y) == 0) & ~soils["rigid"] & inside & (np.array(load.pressure) > 0)).any():
+            yield (
+                f"loads[{number}] ends on cohesionless ground, which has no bearing capacity at the very edge; "
+                "if F comes from there, it depends on the smallest slide or element tried"
+            )
     for name, pile in zip(model.pile_names, model.piles, strict=True):
         ratio = pile.spacing / pile.diameter
         if pile.is_wall and pile.lateral_limit not in ("ito_matsui", "none"):
@@ -47,6 +57,9 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
     }
     if keys := [key for key, given in unused.items() if given]:
         yield f"limit equilibrium does not use {' or '.join(keys)}"
+    for name, pile in zip(section.model.pile_names, section.model.piles, strict=True):
+        if pile.head in ("pinned", "fixed") and pile.force is None:
+            yield f"limit equilibrium, unlike srm, takes no credit for the anchored head of pile '{name}'"
     if len(soils) > 1 and "circular" in surfaces and "noncircular" not in surfaces:
         yield "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
 

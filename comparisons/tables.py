@@ -60,7 +60,7 @@ def _factors(results: Results) -> Table:
         if factor is None:
             details = [f"no answer: {result.reason}"]
         else:
-            details = [f"BELOW TARGET {target:g}"] * (factor < (target or 0)) + _details(result, units)
+            details = ([f"BELOW TARGET {target:g}"] if target and factor < target else []) + _details(result, units)
         table.add_row(*cells, _text("; ".join(details)))
     return table
 

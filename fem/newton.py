@@ -23,16 +23,25 @@ def work(force: Floats, displacement: Floats) -> float:
 
 
 def equilibrate(
-    system: System, old: State, load: Floats, load_size: float, limits: Limits, iterations: int = 80
+    system: System,
+    old: State,
+    load: Floats,
+    load_size: float,
+    limits: Limits,
+    iterations: int = 80,
+    guess: Floats | float = 0,
 ) -> State | None:
-    """The state after `old` that balances `load`, or None if none was found, which is no proof of collapse."""
+    """The state after `old` that balances `load`, or None if none was found, which is no proof of collapse.
+
+    `guess` is a first estimate of the displacement that the step adds.
+    """
 
     def attempt(displacement: Floats) -> tuple[State, Tangent, Floats]:
         state, tangent = system.respond(old, displacement, limits)
         return state, tangent, (load - system.internal_force(state.stress, state.link_force)) * system.free
 
     allowed = TOLERANCE * load_size * system.load_share
-    state, tangent, residual = attempt(old.displacement)
+    state, tangent, residual = attempt(old.displacement + guess)
     damping = 1e-3  # the share of elastic stiffness that keeps yielded soil from making the tangent singular
     for _ in range(iterations):
         if (np.abs(residual) <= allowed).all() or not np.isfinite(residual).all():

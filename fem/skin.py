@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slipcheck.model.errors import point_text
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 
@@ -12,6 +13,17 @@ class Skin(NamedTuple):
     factor: float
     x: float
     y: float
+
+
+def skin_warnings(section: Section, factor: float) -> list[str]:
+    """A warning if such a slide is clearly weaker than `factor`."""
+    skin = weakest_skin(section)
+    if skin is None or skin.factor > 0.98 * factor:
+        return []
+    return [
+        f"a surface slide in cohesionless soil at {point_text(skin.x, skin.y)}, too thin for the mesh, "
+        f"has F = {skin.factor:.3f} by the infinite-slope formula"
+    ]
 
 
 def weakest_skin(section: Section) -> Skin | None:
@@ -24,10 +36,10 @@ def weakest_skin(section: Section) -> Skin | None:
     soils, unit_weight = section.soils[soil], columns.unit_weight[strip, top]
 
     pore = section.pore_pressure(x, y - inside, soil)
-    along_x = (section.pore_pressure(x + inside, y - 2 * inside + slope * inside, soil) - pore) / inside
+    uphill = (section.pore_pressure(x + np.sign(slope) * inside, y - inside, soil) - pore) / inside
     down = (section.pore_pressure(x, y - 2 * inside, soil) - pore) / inside
     # The effective body force, with x turned downhill.
-    push = seismic.kh * unit_weight + np.sign(slope) * (along_x - down * (1 - slope))
+    push = seismic.kh * unit_weight + uphill
     weight, fall = unit_weight * (1 - seismic.kv) - down, np.abs(slope)
     driving, normal = weight * fall + push, weight - push * fall
 

@@ -33,6 +33,7 @@ class History:
         self._gravity = self._bare.padded(self.loading.gravity)
         self._load = self.system.padded(self.loading.total(SIGN[shaking]))
         self.state, self.factor = self.system.unstressed, 1.0
+        self._rate = self.state.displacement  # per unit of F over the last step, to start the next from
         self.first_factor = 1.0
         """The factor at which the slope was built: below 1 if it needed more strength to stand."""
 
@@ -57,8 +58,12 @@ class History:
 
     def reduce_to(self, factor: float) -> None:
         """Raises NoAnswer, and keeps the last state, if no equilibrium is found."""
-        self.state = self._walk(self.system, self.state, (self._load, self.factor), (self._load, factor))
-        self.factor = factor
+        before, step = self.state, factor - self.factor
+        if step:
+            self.state = self._walk(
+                self.system, before, (self._load, self.factor), (self._load, factor), self._rate * step
+            )
+            self.factor, self._rate = factor, (self.state.displacement - before.displacement) / step
 
     def fields(self) -> Fields:
         soil = self.continuum
@@ -88,13 +93,21 @@ class History:
                 force[links] = settled.link_force[old_links]
         return State(displacement, settled.stress, force)
 
-    def _walk(self, system: System, state: State, start: tuple[Floats, float], end: tuple[Floats, float]) -> State:
+    def _walk(
+        self,
+        system: System,
+        state: State,
+        start: tuple[Floats, float],
+        end: tuple[Floats, float],
+        guess: Floats | float = 0,
+    ) -> State:
         """Go from one (load, factor) to another, in smaller steps wherever Newton fails."""
         done, step = 0.0, 1.0
         while done < 1:
             share = min(done + step, 1)
             load, factor = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
-            found = equilibrate(system, state, load, self.loading.size, system.limits(Reduction(factor)))
+            limits = system.limits(Reduction(factor))
+            found = equilibrate(system, state, load, self.loading.size, limits, guess=guess * (share - done))
             if found:
                 state, done = found, share
             elif (step := step / 2) < 1 / 8:

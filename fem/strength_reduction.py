@@ -5,11 +5,11 @@ from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
-from slipcheck.fem.skin import weakest_skin
+from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.system import System
 from slipcheck.meshing.generate import SectionMesh, generate
 from slipcheck.meshing.sizes import adapted_sizes, first_sizes
-from slipcheck.model.errors import NoAnswer, point_text
+from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
 from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
@@ -75,13 +75,7 @@ class Refiner:
 
     def result(self) -> ReductionResult:
         mechanism, last = self._mechanism, self.history[-1]
-        warnings = mechanism.warnings()
-        skin = None if self._davis else weakest_skin(self.section)
-        if skin and skin.factor < 0.98 * self.factor:
-            warnings.append(
-                f"a surface slide in cohesionless soil at {point_text(skin.x, skin.y)}, too thin for the mesh, "
-                f"has F = {skin.factor:.3f} by the infinite-slope formula"
-            )
+        warnings = mechanism.warnings() + skin_warnings(self.section, self.factor)
         if self.change is None:
             warnings.append("the mesh is fixed, so its error is unknown; a coarse mesh overstates F")
         elif abs(self.change) >= SETTLED:

@@ -12,17 +12,18 @@ import numpy as np
 
 from slipcheck.fem.recovery import StressField
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
+from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.staging import History
 from slipcheck.meshing.generate import standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
-from slipcheck.model.schema import Face
+from slipcheck.model.schema import Face, Search
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
-from slipcheck.surfaces.survey import survey
+from slipcheck.surfaces.survey import SEARCHES, survey
 from slipcheck.surfaces.trace import Traces
 
 SEGMENTS = 80
@@ -64,12 +65,14 @@ class StressMethod:
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
         fallback = self._fallback[self._shaking(found.face)]
+        unrestricted = surface in SEARCHES and self._section.model.search == Search()
+        skin = skin_warnings(self._section, found.factor) if unrestricted else []
         return StressResult(
             method="fe_stress",
             surface=surface,
             factor_of_safety=found.factor,
             face=found.face,
-            warnings=(*found.warnings, *([fallback] if fallback else [])),
+            warnings=(*found.warnings, *skin, *([fallback] if fallback else [])),
             slip_surface=found.slip_surface,
             pile_forces=self._piles.describe(found.traces),
             surfaces_tried=found.tried,

@@ -21,6 +21,7 @@ from slipcheck.surfaces.trace import Traces
 
 SLICES = 50
 MOST_KH = 2.0
+LEAST_FACTOR = 0.01
 
 
 class Analysis:
@@ -54,6 +55,8 @@ class Analysis:
     def result(self) -> SliceResult:
         kh = self._section.model.seismic.kh
         found = self.find(kh)
+        if found.factor < LEAST_FACTOR:
+            raise NoAnswer(f"F is below {LEAST_FACTOR}: look for a steep face where pore pressure cancels the strength")
         slices, solution = self.solve(found.traces, kh)
         return SliceResult(
             method=self._name,

@@ -10,7 +10,7 @@ import numpy as np
 from slipcheck.lem.methods import Method
 from slipcheck.lem.slicing import Slices
 from slipcheck.lem.solution import Solution
-from slipcheck.model.arrays import Floats, Ints, Records
+from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.compiled import kernel
 from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 
@@ -45,6 +45,7 @@ def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
     complete, traces = method.balances == "both", slices.traces
     bent = np.isnan(traces.trials.centre[:, 0]) | traces.diverted
     screens = {
+        Fault.FAR_FROM_CIRCLE: _far_from_circle(slices) if method.balances == "moments" else np.False_,
         Fault.M_ALPHA: signs.least_m_alpha < LEAST_M_ALPHA,
         Fault.TENSION: signs.tension > 1,
         Fault.THRUST_LINE: complete & (signs.stray_thrust > 1),
@@ -54,6 +55,22 @@ def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
     for fault, failed in screens.items():
         faults[failed & (faults == 0)] = fault
     return faults
+
+
+def _far_from_circle(slices: Slices) -> Mask:
+    """Whether some base's normal misses the centre by over 45 degrees, where the surface follows a hard layer.
+
+    With forces left unbalanced, F then depends mostly on where the centre happens to be.
+    """
+    traces, table = slices.traces, slices.table
+    if not traces.diverted.any():
+        return traces.diverted
+    dx, dy = (
+        table["x"] - traces.spread(traces.trials.centre[:, 0]),
+        table["y"] - traces.spread(traces.trials.centre[:, 1]),
+    )
+    askew = np.abs(dx * table["cos"] - dy * table["sin"]) > -dx * table["sin"] - dy * table["cos"]
+    return traces.diverted & np.logical_or.reduceat(askew, slices.first[:-1])
 
 
 def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:

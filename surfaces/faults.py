@@ -16,6 +16,7 @@ class Fault(IntEnum):
     TENSION = 9
     THRUST_LINE = 10
     REVERSED_SHEAR = 11
+    FAR_FROM_CIRCLE = 12
 
 
 FAULT_TEXT = {
@@ -30,4 +31,5 @@ FAULT_TEXT = {
     Fault.TENSION: "there is too much tension between slices",
     Fault.THRUST_LINE: "the line of thrust is far outside the mass",
     Fault.REVERSED_SHEAR: "the shear between slices drives them instead of resisting",
+    Fault.FAR_FROM_CIRCLE: "it follows a hard layer too far from its circle for moments alone to decide",
 }
