@@ -10,6 +10,8 @@ import numpy as np
 from slipcheck.fem.system import Limits, State, System, Tangent
 from slipcheck.model.arrays import Floats
 
+Attempt = tuple[State, Tangent, Floats]
+"""A state, its tangent and its residual force."""
 TOLERANCE = 1e-3
 """No node may be out of balance by more than this share of the load it carries.
 
@@ -28,7 +30,7 @@ def equilibrate(
     load: Floats,
     load_size: float,
     limits: Limits,
-    iterations: int = 80,
+    iterations: int = 120,
     guess: Floats | float = 0,
 ) -> State | None:
     """The state after `old` that balances `load`, or None if none was found, which is no proof of collapse.
@@ -36,22 +38,27 @@ def equilibrate(
     `guess` is a first estimate of the displacement that the step adds.
     """
 
-    def attempt(displacement: Floats) -> tuple[State, Tangent, Floats]:
+    def attempt(displacement: Floats) -> Attempt:
         state, tangent = system.respond(old, displacement, limits)
         return state, tangent, (load - system.internal_force(state.stress, state.link_force)) * system.free
 
     allowed = TOLERANCE * load_size * system.load_share
     state, tangent, residual = attempt(old.displacement + guess)
     damping = 1e-3  # the share of elastic stiffness that keeps yielded soil from making the tangent singular
+    own_damping = np.zeros(old.stress.shape[:2])  # more of it, at points that a step has overshot
     for _ in range(iterations):
         if (np.abs(residual) <= allowed).all() or not np.isfinite(residual).all():
             break
         try:
-            system.matrix.factorise(system.stiffness(tangent.plus(damping, system.elastic)))
+            system.matrix.factorise(system.stiffness(tangent.plus(system.elastic, damping + own_damping, damping)))
         except ArithmeticError:
             damping *= 100
             continue
-        length, (state, tangent, residual) = _line_search(attempt, state, system.matrix.solve(residual), residual)
+        direction, before = system.matrix.solve(residual), state
+        whole_step = attempt(before.displacement + direction)
+        length, (state, tangent, residual) = _line_search(attempt, before, direction, residual, whole_step)
+        change = whole_step[0].stress - before.stress
+        own_damping = np.maximum(own_damping / 10, _stiffness_missed(system, direction, change, tangent))
         if length < 0.3:
             damping = min(3 * damping, 1)
         elif length > 0.7:
@@ -59,14 +66,25 @@ def equilibrate(
     return state if (np.abs(residual) <= allowed).all() else None
 
 
+def _stiffness_missed(system: System, step: Floats, stress_change: Floats, tangent: Tangent) -> Floats:
+    """How much stiffer than `tangent` each point was over a step, as a share of its elastic stiffness.
+
+    Points at the apex or in a crack have no stiffness until they close. Left undamped, they cut every step short.
+    """
+    strain = system.strain(step)
+    xx, yy, xy = np.moveaxis(strain, 2, 0)
+    squares = np.stack([xx * xx, 2 * xx * yy, 2 * xx * xy, yy * yy, 2 * yy * xy, xy * xy], axis=2)
+    missed = (stress_change[..., :3] * strain).sum(axis=2) - (tangent.soil * squares).sum(axis=2)
+    return np.asarray(missed / ((system.elastic.soil * squares).sum(axis=2) + 1e-300))
+
+
 def _line_search(
-    attempt: Callable[[Floats], tuple[State, Tangent, Floats]], start: State, direction: Floats, residual: Floats
-) -> tuple[float, tuple[State, Tangent, Floats]]:
-    """The step length at which the energy has nearly stopped falling, and what `attempt` gives there."""
+    attempt: Callable[[Floats], Attempt], start: State, direction: Floats, residual: Floats, found: Attempt
+) -> tuple[float, Attempt]:
+    """The step length at which the energy has nearly stopped falling, and the attempt there. `found` is that at 1."""
     first = work(residual, direction)
     short, short_slope, long, long_slope, length = 0.0, first, np.inf, 0.0, 1.0
     for _ in range(12):
-        found = attempt(start.displacement + length * direction)
         slope = work(found[2], direction)
         if abs(slope) < 0.1 * first or (slope > 0 and length >= 4):
             break
@@ -76,4 +94,5 @@ def _line_search(
             long, long_slope = length, slope
         share = min(max(short_slope / (short_slope - long_slope), 0.2), 0.8)
         length = 2 * length if long == np.inf else short + share * (long - short)
+        found = attempt(start.displacement + length * direction)
     return length, found

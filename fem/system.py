@@ -35,8 +35,8 @@ class Tangent(NamedTuple):
     """(elements, points, 6) entries of the symmetric matrix."""
     links: Floats
 
-    def plus(self, share: float, other: "Tangent") -> "Tangent":
-        return Tangent(self.soil + share * other.soil, self.links + share * other.links)
+    def plus(self, other: "Tangent", soil_share: Floats, link_share: float) -> "Tangent":
+        return Tangent(self.soil + soil_share[..., None] * other.soil, self.links + link_share * other.links)
 
 
 class System:

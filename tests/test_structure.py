@@ -1,0 +1,78 @@
+"""The rules of the layout and the packaging."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from sections import ROOT
+
+MAY_IMPORT = {
+    "model": set(),
+    "surfaces": {"model"},
+    "meshing": {"model"},
+    "lem": {"model", "surfaces"},
+    "fem": {"model", "surfaces", "meshing"},
+    "comparisons": {"model", "surfaces", "meshing", "lem", "fem"},
+}
+
+
+def python(code, cwd, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=cwd, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way(package):
+    imported = set()
+    for file in (ROOT / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0
+                imported |= {f"{node.module}.{name.name}" for name in node.names}
+            elif isinstance(node, ast.Import):
+                imported |= {name.name for name in node.names}
+    ours = {name.split(".")[1] for name in imported if name.startswith("slipcheck.")}
+    assert ours - {package, "__version__"} <= MAY_IMPORT[package]
+
+
+def test_the_wheel_holds_every_source_file(tmp_path):
+    for name in (*MAY_IMPORT, "slipcheck"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path)
+    python("from setuptools import build_meta; build_meta.build_wheel('dist')", tmp_path)
+    packed = {name for name in zipfile.ZipFile(next((tmp_path / "dist").iterdir())).namelist() if name.endswith(".py")}
+    sources = {
+        file.relative_to(ROOT).as_posix() for name in (*MAY_IMPORT, "slipcheck") for file in (ROOT / name).rglob("*.py")
+    }
+    assert packed == {name if name.startswith("slipcheck/") else f"slipcheck/{name}" for name in sources}
+
+
+def test_heavy_libraries_load_only_when_needed(tmp_path):
+    assert python("import sys, slipcheck.cli; print('numpy' in sys.modules)", tmp_path) == "False\n"
+    code = f"""if True:
+        import sys, slipcheck
+        slipcheck.limit_equilibrium(slipcheck.load({str(ROOT / "examples" / "piled_slope.toml")!r}))
+        print([name for name in ("gmsh", "skfem", "cvxopt", "matplotlib") if name in sys.modules])"""
+    assert python(code, tmp_path) == "[]\n"
+
+
+def test_python_started_in_the_checkout_finds_the_package():
+    assert python("import slipcheck; print(slipcheck.load('examples/piled_slope.toml').units)", ROOT) == "SI\n"
+
+
+def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+    code = """if True:
+        import numpy as np
+        from slipcheck.model.compiled import on_first_compile
+        from slipcheck.surfaces.trace import between
+        with on_first_compile(lambda: print("compiling")):
+            between(np.ones(2), 0.5)"""
+    assert [python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["compiling\n", ""]
