@@ -33,6 +33,7 @@ lint: install
 
 benchmark: install
 	$(BIN)/python benchmarks/whole_process.py
+	$(BIN)/python benchmarks/slices.py
 
 clean:
 	rm -rf .venv build *.egg-info .mypy_cache .pytest_cache .ruff_cache

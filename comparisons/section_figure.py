@@ -1,5 +1,6 @@
 """The section to scale, with the finite-element mechanism under the slip surfaces."""
 
+import textwrap
 from itertools import cycle
 
 import numpy as np
@@ -34,7 +35,7 @@ def section_figure(results: Results) -> Figure:
     ax.set(aspect="equal", xlabel=f"x ({section.units.length})", ylabel=f"y ({section.units.length})")
     ax.margins(0.02, 0.05)
     ax.ticklabel_format(useOffset=False, style="plain")
-    ax.set_title(printable(results.model.title), parse_math=False, wrap=True)
+    ax.set_title(textwrap.fill(printable(results.model.title), 90), parse_math=False)
     # Listed by hand, because a legend that finds its own entries skips names that start with an underscore.
     entries = [artist for artist in ax.get_children() if artist.get_gid()]
     legend = figure.legend(

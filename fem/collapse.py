@@ -41,7 +41,9 @@ class Collapse:
         return (self.stands + self.runs) / 2
 
 
-def find_collapse(system: System, load: Floats, load_size: float, guess: float = 1, davis: bool = False) -> Collapse:
+def find_collapse(
+    system: System, load: Floats, load_size: float, guess: float | None = None, davis: bool = False
+) -> Collapse:
     """Raises NoAnswer if there is no collapse in FACTORS, or if the bracket stays wider than WIDEST."""
     elastic = system.elastic_step(system.unstressed, load)
     if not elastic.stress.any():
@@ -51,7 +53,7 @@ def find_collapse(system: System, load: Floats, load_size: float, guess: float =
         raise NoAnswer("every material is rigid", "no_collapse")
     stands, runs = 0.0, np.inf
     state, mechanism, rivals = elastic, elastic.displacement, elastic.displacement
-    for proposal in islice(proposals(space, load, guess, WIDTH), ITERATIONS):
+    for proposal in islice(proposals(space, load, guess or space.rough_factor(), WIDTH), ITERATIONS):
         if proposal.gap > 0.02:
             rivals = proposal.mechanism
         promising = proposal.gap < WIDEST or proposal.standing_factor > FACTORS[1]

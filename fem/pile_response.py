@@ -81,7 +81,10 @@ def _read(history: History, faces: list[Face]) -> list[PileResult]:
     names = history.continuum.section.model.pile_names
     for name, face, row, links in zip(names, faces, system.rows, system.row_links, strict=True):
         profile = row.profile(state.displacement, state.link_force[links])
-        profile = {key: values if key == "depth" else SIGN[face] * values + 0.0 for key, values in profile.items()}
+        profile = {
+            key: values if key in ("depth", "axial_force") else SIGN[face] * values + 0.0
+            for key, values in profile.items()
+        }
         found.append(
             PileResult(
                 name=name,

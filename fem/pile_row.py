@@ -86,17 +86,18 @@ class PileRow:
         return np.array([low / pile.spacing, high / pile.spacing])
 
     def profile(self, displacement: Floats, force: Floats) -> dict[str, Floats]:
-        """Values for one pile at its nodes, with M = EI x'' and V = EI x''', from its links' forces."""
+        """Values for one pile at its nodes, with M = EI x'' and V = EI x''', and compression positive."""
         elements = len(self.lengths)
         force = force * self.pile.spacing
         springs = force[: 2 * elements]
-        mean, shear = force[4 * elements + 1 : 6 * elements + 1].reshape(2, elements)
+        mean, shear, pull = force[4 * elements + 1 : 7 * elements + 1].reshape(3, elements)
         share = np.bincount(self._spring_node, self._spring_length)
         return {
             "depth": self.depth,
             "displacement": displacement[self.sideways],
             "moment": np.r_[mean - shear * self.lengths / 2, mean[-1] + shear[-1] * self.lengths[-1] / 2],
             "shear": np.r_[shear - springs[::2], shear[-1] + springs[-1]],
+            "axial_force": -np.interp(self.depth, self.depth[:-1] + self.lengths / 2, pull),
             "soil_pressure": np.bincount(self._spring_node, springs) / share,
         }
 

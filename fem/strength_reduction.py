@@ -1,5 +1,7 @@
 """The strength-reduction factor, on meshes that refine themselves along the mechanism."""
 
+from itertools import pairwise
+
 from slipcheck.fem.collapse import find_collapse
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.loading import Loading
@@ -16,7 +18,6 @@ from slipcheck.model.section import SIGN, Section
 
 BUDGETS = (500, 1200, 2600, 5500, 10000)
 """Elements asked of each mesh in turn."""
-LEAST_MESHES = 3
 SETTLED = 0.006
 """Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""
 OUT_OF_CONTENTION = 1.5
@@ -52,7 +53,7 @@ class Refiner:
             continuum = Continuum(section, mesh)
             system, loading = System(continuum, section.model.piles), Loading(continuum)
             load = system.padded(loading.total(SIGN[self.shaking]))
-            collapse = find_collapse(system, load, loading.size, self.factor if done else 1, self._davis)
+            collapse = find_collapse(system, load, loading.size, self.factor if done else None, self._davis)
         except NoAnswer as why:
             if not done:
                 raise
@@ -68,7 +69,7 @@ class Refiner:
         )
         if section.model.mesh.size:
             self.stopped = "the mesh size is fixed"
-        elif len(self.history) >= LEAST_MESHES and abs(self.change or 0) < SETTLED:
+        elif self._settled():
             self.stopped = f"F changed by less than {SETTLED:.1%}"
         elif len(self.history) == len(BUDGETS):
             self.stopped = "the element budget is spent"
@@ -94,6 +95,11 @@ class Refiner:
             mechanism_depth=mechanism.depth,
             fields=mechanism.fields(),
         )
+
+    def _settled(self) -> bool:
+        """One small change straight after a large one is more likely luck than convergence."""
+        changes = [abs(new.factor_of_safety / old.factor_of_safety - 1) for old, new in pairwise(self.history)]
+        return len(changes) > 1 and changes[-1] < SETTLED and changes[-2] < 5 * SETTLED
 
     def _next_mesh(self) -> SectionMesh:
         section, budget = self.section, BUDGETS[len(self.history)]

@@ -5,7 +5,7 @@ With T the tension-positive effective stress, n the normal into the sliding mass
     sigma_n = -n.T.n        tau = e.T.n        F = sum (c + sigma_n tan phi) dl / sum tau dl
 
 There is no friction where sigma_n < 0, and tau keeps its sign. A pile row counts like soil: the force that it can
-carry joins the upper sum, and the shear that it does carry the lower.
+carry joins the upper sum, and the forces that it does carry the lower.
 """
 
 import numpy as np
@@ -127,10 +127,12 @@ class StressMethod:
         state, system = history.state, history.system
         for crossing, row, links in zip(self._piles.crossings(traces), system.rows, system.row_links, strict=True):
             profile = row.profile(state.displacement, state.link_force[links])
-            carried = frame.sign * np.interp(crossing.depth, profile["depth"], profile["shear"]) / row.pile.spacing
-            piece = traces.pieces[crossing.piece]
-            cos = (piece["x1"] - piece["x0"]) / along["length"][crossing.piece]
-            driving[crossing.surface] += carried * cos
+            shear, axial = (
+                np.interp(crossing.depth, profile["depth"], profile[key]) for key in ("shear", "axial_force")
+            )
+            piece, length = traces.pieces[crossing.piece], along["length"][crossing.piece]
+            sin, cos = (piece["y0"] - piece["y1"]) / length, (piece["x1"] - piece["x0"]) / length
+            driving[crossing.surface] += (frame.sign * shear * cos + axial * sin) / row.pile.spacing
             if row.pile.action == "active":
                 driving[crossing.surface] -= crossing.force * cos
             else:

@@ -46,6 +46,15 @@ class StressSpace:
     def limits(self, factor: float) -> Limits:
         return self.system.limits(Reduction(factor, self._davis))
 
+    def rough_factor(self) -> float:
+        """Strength over elastic shear stress, summed over the soil: a start that is seldom far on the safe side."""
+        k, sine, _ = self.limits(1.0).soil.reshape(-1, 3).T
+        p, half, shear = self.start[:, : self._soil]
+        weights = self._weights * np.isfinite(k)
+        strength = (np.where(np.isfinite(k), k, 0) + np.maximum(p, 0) * sine) / np.sqrt(1 - sine**2)
+        demand = np.maximum(np.hypot(half, shear), 0.3 * np.abs(p))
+        return float(np.clip((weights * strength).sum() / ((weights * demand).sum() + 1e-300), 0.05, 50))
+
     def cones(self, factor: float) -> tuple[Floats, Floats]:
         """Intercept and slope of each cone at a reduction factor."""
         soil, links = self.limits(factor)

@@ -16,6 +16,7 @@ from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import PileRows
+from slipcheck.surfaces.prospect import Objective
 from slipcheck.surfaces.survey import SEARCHES, Found, survey
 from slipcheck.surfaces.trace import Traces
 
@@ -43,14 +44,17 @@ class Analysis:
         add_point_forces(slices, self._piles)
         return slices, self._method.solve(slices)
 
-    def find(self, kh: float) -> Found:
-        def objective(traces: Traces) -> tuple[Floats, Ints]:
+    def objective(self, kh: float) -> Objective:
+        def factors(traces: Traces) -> tuple[Floats, Ints]:
             slices, solution = self.solve(traces, kh)
             faults = screened(self._method, slices, solution) if self._surface in SEARCHES else solution.fault
             return solution.factor, faults
 
+        return factors
+
+    def find(self, kh: float) -> Found:
         section, blocks = self._section, self._method.blocks
-        return survey(section, self._surface, objective, self._slices, seeds=self._seeds, three_blocks=blocks)
+        return survey(section, self._surface, self.objective(kh), self._slices, seeds=self._seeds, three_blocks=blocks)
 
     def result(self) -> SliceResult:
         kh = self._section.model.seismic.kh

@@ -141,7 +141,7 @@ class PileResult:
     bending_stiffness: float | None = None
     face: Face | None = None
     profile: Mapping[str, Floats] | None = field(default=None, repr=False)
-    """depth, displacement, moment, shear and soil_pressure down the pile, all per pile."""
+    """depth, displacement, moment, shear, axial_force and soil_pressure down the pile, all per pile."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

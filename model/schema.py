@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from slipcheck.model.errors import suggest
 from slipcheck.model.table import NonNegative, Number, Point, Positive, Share, Table
@@ -38,7 +38,9 @@ def _one_or_many(value: object) -> str:
 Angle = Annotated[Number, Field(ge=0, lt=90)]
 Range = Annotated[Point, AfterValidator(_ascending)]
 Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
-Line = Annotated[Sequence[Point], Field(min_length=2), AfterValidator(_left_to_right)]
+Points = Annotated[Sequence[Point], BeforeValidator(lambda value: getattr(value, "tolist", lambda: value)())]
+"""A list of pairs, or a NumPy array."""
+Line = Annotated[Points, Field(min_length=2), AfterValidator(_left_to_right)]
 Action = Literal["passive", "active"]
 Face = Literal["left", "right"]
 _EITHER = Discriminator(_one_or_many)
@@ -80,7 +82,7 @@ class Region(Table):
     """A polygon of one material, in either winding."""
 
     material: str
-    polygon: Annotated[Sequence[Point], Field(min_length=3), AfterValidator(tuple)]
+    polygon: Annotated[Points, Field(min_length=3), AfterValidator(tuple)]
 
 
 class Water(Table):

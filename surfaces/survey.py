@@ -135,14 +135,14 @@ def _search(prospect: Prospect, name: str, seeds: Sequence[Floats], three_blocks
     starts = [Trials.of_polylines(*frame.line(seed).T[:, None]) for seed in seeds] + given
     circles = Prospect(frame, prospect.objective, prospect.slices, prospect.least_depth)
     starts += search_circles(circles, rng)
+    for trials in given:
+        if np.isnan(trials.centre).any() and (trials.x.shape[1] <= 4 or not three_blocks):
+            evaluate_sound(prospect, trials)
     if not three_blocks:
         prospect.faults += circles.faults
         for trials in [*given, *([circles.best] if circles.best else [])]:
-            evaluate_sound(prospect, trials)
-    else:
-        for trials in given:
-            if trials.x.shape[1] <= 4:
-                evaluate_sound(prospect, trials)
+            if not np.isnan(trials.centre).any():  # a mass can always turn on a circle or a spiral
+                prospect.evaluate(trials)
     search_polylines(prospect, rng, starts, BLOCK_STAGES if three_blocks else STAGES)
 
 

@@ -108,8 +108,8 @@ def test_a_wall_needs_its_force():
 
 
 def test_yield_coefficient():
-    found = lem(slope(CUT, surfaces=[PLANE]), "janbu", yield_coefficient=True).yield_coefficient
-    assert block(along=2000 * found) == pytest.approx(1, abs=1e-4)
+    found = lem(slope(CUT, surfaces=[PLANE], reinforcement=[NAIL]), "janbu", yield_coefficient=True).yield_coefficient
+    assert block(along=2000 * found, passive=(0, -200)) == pytest.approx(1, abs=1e-4)
     sand = slope(soil={"unit_weight": 20, "friction_angle": 35})
     searched = lem(sand, "bishop", "circular", yield_coefficient=True).yield_coefficient
     assert searched == pytest.approx(math.tan(math.radians(35) - math.atan(0.5)), abs=1e-3)

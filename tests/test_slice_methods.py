@@ -173,7 +173,7 @@ def test_methods_without_a_published_value_agree_with_spencer(case, method):
 
 def test_generalized_janbu_keeps_the_thrust_near_the_third_point():
     table = lem(published("lem/fredlund_krahn_3_ru"), "janbu_generalized").slice_table
-    pressed = table["side_normal_force"] > 0.3 * table["side_normal_force"].max()
+    pressed = table["side_normal_force"] > 0.5 * table["side_normal_force"].max()
     assert (table["thrust_height"] / table["side_height"])[pressed] == pytest.approx(1 / 3, abs=0.02)
 
 

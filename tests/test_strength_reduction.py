@@ -133,10 +133,15 @@ def test_strength_gradient_over_rigid_ground_agrees_with_slices():
 
 
 def test_cut_without_tension_tends_to_druckers_height():
-    """A vertical cut stands to 2 c / gamma with no tensile strength, against 3.78 c / gamma with it."""
+    """A vertical cut stands to 2 c / gamma with no tensile strength, against 3.78 c / gamma with it.
+
+    Drucker's mechanism is a slab of no thickness, which a mesh can only approach from above.
+    """
     cut = [[0, 0], [35, 0], [35, 20], [10, 20], [10, 10], [0, 10]]
     result = srm(slope(cut, {"unit_weight": 20, "cohesion": 60, "tensile_strength": 0}))
-    assert result.factor_of_safety == pytest.approx(0.6, rel=0.03)
+    factors = [step.factor_of_safety for step in result.refinements]
+    assert factors == sorted(factors, reverse=True)
+    assert 2 < result.factor_of_safety * 200 / 60 < 2.1
 
 
 def test_davis_factor_is_the_associated_one_of_a_weaker_soil():

@@ -70,8 +70,8 @@ def test_a_slope_that_cannot_stand_falls_back_to_elastic_stresses_and_says_so():
     assert result.factor_of_safety == pytest.approx(factor(model), rel=3e-3)
 
 
-def test_shear_that_a_pile_carries_is_not_lost_from_the_sum():
+def test_load_that_a_pile_carries_is_not_lost_from_the_sum():
     """With no force credited, the row must leave F as statics gives it, however much load it has picked up."""
     row = ROW | {"force": 0, "installed": "before_gravity", "spacing": 1.6}
-    with_row, without = (stress(slope(soil=SOIL, surfaces=[CIRCLE], piles=piles)) for piles in ([row], []))
+    with_row, without = (stress(slope(soil=CLAY, surfaces=[CIRCLE], piles=piles)) for piles in ([row], []))
     assert with_row.factor_of_safety == pytest.approx(without.factor_of_safety, rel=0.015)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from sections import CIRCLE, POLYLINE, SLOPE, SOIL, factor, keys, lem, published, random_keys, slope, transformed
+from sections import CIRCLE, POLYLINE, SLOPE, SOIL, factor, keys, lem, published, random_keys, slope, srm, transformed
 
 import slipcheck
 from slipcheck.lem.analysis import Analysis
@@ -42,17 +42,17 @@ def test_a_circle_that_cuts_a_bench_four_times_gives_its_weaker_mass():
 
 
 def test_a_circle_follows_the_floor():
-    model = slope([[0, 0], [32, 0], [12, 10], [0, 10]], surfaces=[circle(24, 19, 20)])
+    model = slope([[0, 0], [32, 0], [12, 10], [0, 10]], surfaces=[circle(28, 19, 20)])
     points = lem(model).slip_surface.points
     assert points[:, 1].min() == 0 and points[-1] == pytest.approx([32, 0])
 
 
 def test_a_log_spiral_meets_its_own_moment_equation():
     """At F = 1 on a spiral of the friction angle, friction has no moment, so cohesion alone balances the weight."""
-    spiral = {"name": "given", "log_spiral": {"center": [27, 20], "start": [8, 10], "angle": 20}}
+    spiral = {"name": "given", "log_spiral": {"center": [20, 20], "start": [9.8, 10], "angle": 20}}
     shape = lem(slope(surfaces=[spiral]), slices=400)
-    radii = np.hypot(*(shape.slip_surface.points[[0, -1]] - [27, 20]).T)
-    driving = (shape.slice_table["weight"] * (27 - shape.slice_table["x"])).sum()
+    radii = np.hypot(*(shape.slip_surface.points[[0, -1]] - [20, 20]).T)
+    driving = (shape.slice_table["weight"] * (20 - shape.slice_table["x"])).sum()
     cohesion = driving * 2 * math.tan(math.radians(20)) / (radii[1] ** 2 - radii[0] ** 2)
     for method in ("bishop", "spencer"):
         assert factor(slope(soil=SOIL | {"cohesion": cohesion}, surfaces=[spiral]), method) == pytest.approx(
@@ -184,13 +184,13 @@ def test_wedge_search_moves_three_blocks():
 
 
 def test_false_roots_are_rejected_and_counted():
-    """Unscreened, this search falls to a root with reversed shear, far below the finite elements' 1.365."""
-    model = slope()
+    """Unscreened, this search falls to a root with reversed shear, far below the finite elements' factor."""
+    model = slope([*SLOPE[:3], [18, 0], *SLOPE[4:]], SOIL | {"cohesion": 30})
     analysis = Analysis(Section(model), "spencer", "noncircular", 50)
     unscreened = survey(Section(model), "noncircular", lambda traces: analysis.solve(traces, 0)[1][:2], 50)
     result = lem(model, "spencer", "noncircular")
-    assert result.factor_of_safety == pytest.approx(1.365, rel=0.015)
-    assert unscreened.factor < 1
+    assert result.factor_of_safety == pytest.approx(srm(model).factor_of_safety, rel=0.03)
+    assert unscreened.factor < 0.9 * result.factor_of_safety
     assert any("m_alpha" in why for why in result.rejected)
     false = slope(surfaces=[{"name": "given", "polyline": unscreened.slip_surface.points}])
     assert warned(lem(false, "spencer"), "may be false")

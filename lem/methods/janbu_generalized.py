@@ -17,7 +17,7 @@ from slipcheck.model.arrays import Floats, Ints, Records
 from slipcheck.model.compiled import kernel
 from slipcheck.surfaces.faults import Fault
 
-TERMS = 4
+TERMS = 8
 
 
 def solve(slices: Slices) -> Solution:
