@@ -13,6 +13,8 @@ PROGRAM = Path(sys.executable).with_name("slipcheck")
 JOBS = {
     "srm, Griffiths & Lane 1": ["srm", EXAMPLES / "published/fem/griffiths_lane_1_homogeneous.toml"],
     "run, piled_slope": ["run", EXAMPLES / "piled_slope.toml"],
+    "piles, piled_slope": ["piles", EXAMPLES / "piled_slope.toml"],
+    "piles --design (100 points), piled_slope": ["piles", EXAMPLES / "piled_slope.toml", "--design"],
     "lem, ACADS 1a": ["lem", EXAMPLES / "published/lem/acads_1a_homogeneous.toml"],
     "--help": ["--help"],
 }
@@ -31,13 +33,13 @@ def measure(words, folder):
 
 
 def main():
-    print(f"{'job':40}{'seconds':>9}{'peak MB':>9}{'first run adds, s':>19}")
+    print(f"{'job':42}{'seconds':>9}{'peak MB':>9}{'first run adds, s':>19}")
     for name, words in JOBS.items():
         with tempfile.TemporaryDirectory() as folder:
             first, _ = measure(words, folder)
             seconds, memory = zip(*(measure(words, folder) for _ in range(REPEATS)), strict=True)
         usual = statistics.median(seconds)
-        print(f"{name:40}{usual:9.2f}{max(memory):9.0f}{first - usual:19.1f}", flush=True)
+        print(f"{name:42}{usual:9.2f}{max(memory):9.0f}{first - usual:19.1f}", flush=True)
 
 
 if __name__ == "__main__":

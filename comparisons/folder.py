@@ -12,15 +12,27 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.text import inert
 from slipcheck.meshing.files import write_fields
 from slipcheck.model.errors import ModelError
-from slipcheck.model.results import ReductionResult, SliceResult
+from slipcheck.model.results import DesignScan, ReductionResult, SliceResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INDEX = "results.json"
-NAMES = (INDEX, "model.json", "srm.vtu", "srm_davis.vtu", "stresses.vtu", "slices.csv", "section.png", "piles.png")
+NAMES = (
+    INDEX,
+    "model.json",
+    "srm.vtu",
+    "srm_davis.vtu",
+    "stresses.vtu",
+    "slices.csv",
+    "section.png",
+    "piles.png",
+    "design.png",
+    "design.csv",
+)
 
 
 def prepare(folder: Path) -> set[str]:
@@ -69,15 +81,19 @@ def _reporting(folder: Path) -> Iterator[None]:
 
 
 def _writers(results: Results) -> dict[str, Callable[[Path], object]]:
-    from slipcheck.comparisons.pile_figure import pile_figure
+    from slipcheck.comparisons.pile_figure import design_figure, pile_figure
     from slipcheck.comparisons.section_figure import section_figure
 
     keys = {"format": results.model.format} | results.model.model_dump(mode="json", exclude_unset=True)
     writers: dict[str, Callable[[Path], object]] = {
         "model.json": lambda file: file.write_text(json.dumps(keys, indent=1), encoding="utf-8"),
-        "section.png": partial(_write_figure, section_figure, results),
     }
-    if results.pile_curves:
+    if results.model.regions:
+        writers["section.png"] = partial(_write_figure, section_figure, results)
+    if results.design:
+        writers["design.png"] = partial(_write_figure, design_figure, results)
+        writers["design.csv"] = partial(_write_design, results.design)
+    if any(pile.status == "ok" for pile in results.piles):
         writers["piles.png"] = partial(_write_figure, pile_figure, results)
     for result in results.results:
         if isinstance(result, ReductionResult) and result.fields:
@@ -95,15 +111,25 @@ def _write_figure(draw: "Callable[[Results], Figure]", results: Results, file: P
         draw(results).savefig(file, dpi=150)
 
 
+@contextmanager
+def _csv(file: Path, columns: list[str]) -> "Iterator[csv.DictWriter[str]]":
+    with file.open("w", newline="", encoding="utf-8-sig") as stream:  # the mark tells Excel that it is UTF-8
+        writer = csv.DictWriter(stream, columns)
+        writer.writeheader()
+        yield writer
+
+
+def _write_design(scan: DesignScan, file: Path) -> None:
+    columns = ["x", "spacing", "length", "factor_of_safety", "head_displacement", "reason"]
+    with _csv(file, columns) as writer:
+        writer.writerows({key: getattr(one, key) for key in columns} for one in scan.alternatives)
+
+
 def _write_slices(results: list[SliceResult], file: Path) -> None:
     columns = dict.fromkeys(name for result in results for name in result.slice_table or ())
-    with file.open("w", newline="", encoding="utf-8-sig") as stream:  # the mark tells Excel that it is UTF-8
-        writer = csv.DictWriter(stream, ["method", "surface", "factor_of_safety", "slice", *columns])
-        writer.writeheader()
+    with _csv(file, ["method", "surface", "factor_of_safety", "slice", *columns]) as writer:
         for result in results:
-            table, surface = result.slice_table or {}, str(result.surface)
-            # A spreadsheet would run a name that starts like a formula.
-            surface = f"'{surface}" if surface.lstrip()[:1] in "=+-@" else surface
+            table, surface = result.slice_table or {}, inert(str(result.surface))
             head = {"method": result.method, "surface": surface, "factor_of_safety": result.factor_of_safety}
             for number, row in enumerate(zip(*table.values(), strict=True), 1):
                 cells = {

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import Result
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
@@ -40,11 +41,15 @@ def on_model(section: Section) -> Iterator[str]:
                 "if F comes from there, it depends on the smallest slide or element tried"
             )
     for name, pile in zip(model.pile_names, model.piles, strict=True):
-        ratio = pile.spacing / pile.diameter
-        if pile.is_wall and pile.lateral_limit not in ("ito_matsui", "none"):
-            yield f"pile '{name}' is a continuous wall, so its lateral_limit is not used"
-        if not pile.is_wall and not 2 - 1e-9 <= ratio <= 8 + 1e-9 and pile.force is None:
-            yield f"pile '{name}' is spaced at {ratio:.3g} diameters; the Ito-Matsui pressure holds only from 2 to 8"
+        yield from on_row(name, pile)
+
+
+def on_row(name: str, pile: Pile) -> Iterator[str]:
+    ratio = pile.spacing / pile.diameter
+    if pile.is_wall and pile.lateral_limit not in ("ito_matsui", "none"):
+        yield f"pile '{name}' is a continuous wall, so its lateral_limit is not used"
+    if not pile.is_wall and not 2 - 1e-9 <= ratio <= 8 + 1e-9 and pile.force is None:
+        yield f"pile '{name}' is spaced at {ratio:.3g} diameters; the Ito-Matsui pressure holds only from 2 to 8"
 
 
 def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from slipcheck.comparisons.pile_limits import pile_checks
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.results import BULKY, Fields, PileCurve, PileResult, Result
+from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result
 from slipcheck.model.schema import Model
 
 FORMAT = 1
@@ -22,6 +23,7 @@ class Results:
     results: tuple[Result, ...] = ()
     piles: tuple[PileResult, ...] = ()
     pile_curves: tuple[PileCurve, ...] = field(default=(), repr=False)
+    design: DesignScan | None = None
     stresses: Fields | None = field(default=None, repr=False)
     """The stress method's stresses and displacements."""
     notes: tuple[str, ...] = ()
@@ -51,19 +53,25 @@ class Results:
         return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + list(self.notes)
 
     @property
+    def checks(self) -> list[PileCheck]:
+        """The piles against the limits of `[design]` and their own capacities."""
+        return pile_checks(self.model, self.piles)
+
+    @property
     def answered(self) -> bool:
         """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
         ran = {result.method for result in self.results if result.status != "not_applicable"}
         passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
         factors = all(result.status == "ok" or result in passed_over for result in self.results)
-        return factors and all(pile.status == "ok" for pile in self.piles)
+        return factors and all(pile.status in ("ok", "not_applicable") for pile in self.piles)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         from slipcheck import __version__
 
         head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
-        return head | {key: _plain(getattr(self, key)) for key in ("results", "piles", "pile_curves", "warnings")}
+        keys = ("results", "piles", "pile_curves", "checks", "design", "warnings")
+        return head | {key: _plain(getattr(self, key)) for key in keys}
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write `results.json`, the model, the fields, the slice tables and the figures. Returns the files."""

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from slipcheck.comparisons.outcome import Results, label
-from slipcheck.comparisons.tables import printable
+from slipcheck.comparisons.text import printable
 from slipcheck.model.results import ReductionResult, SurfaceResult
 from slipcheck.model.section import Section
 

@@ -1,36 +1,32 @@
-"""Results as terminal tables. Users' text goes in as `Text`, never as markup."""
+"""Results as terminal tables."""
 
 import io
-import unicodedata
 
-from rich import box
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from slipcheck.comparisons import pile_tables
 from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.text import literal, plain_table
 from slipcheck.model.results import ReductionResult, Result, SliceResult, StressResult, SurfaceResult
 from slipcheck.model.units import UNITS, Units
 
-STATES = {"working": "full strength", "target": "target", "near_collapse": "near collapse"}
-
-
-def printable(text: str) -> str:
-    """Control characters, which a terminal would obey, become spaces."""
-    return "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
-
 
 def render(results: Results) -> RenderableType:
-    parts: list[RenderableType] = [_text(results.model.title, "bold")] if results.model.title else []
-    parts.append(_factors(results))
+    parts: list[RenderableType] = [literal(results.model.title, "bold")] if results.model.title else []
+    if results.results:
+        parts.append(_factors(results))
     if results.piles:
-        parts.append(_piles(results))
+        parts += pile_tables.routes(results)
+    if results.design:
+        parts += pile_tables.design(results, results.design)
     if results.warnings:
         warnings = Table.grid(padding=(0, 1))
         for warning in results.warnings:
-            warnings.add_row(Text("!", "yellow"), _text(warning))
+            warnings.add_row(Text("!", "yellow"), literal(warning))
         parts.append(warnings)
-    return Group(*parts)
+    return Group(*parts, *pile_tables.checks(results))
 
 
 def as_text(results: Results) -> str:
@@ -39,29 +35,27 @@ def as_text(results: Results) -> str:
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style, overflow="fold")
-
-
 def _factors(results: Results) -> Table:
     units, target = UNITS[results.model.units], results.model.design.target_factor
     srm = next((result.factor_of_safety for result in results.results if result.method == "srm"), None)
     compared = srm if len(results.results) > 1 else None
-    table = Table("Method", "Surface", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in ["F", *["vs srm"] * bool(compared)]:
-        table.add_column(heading, justify="right", no_wrap=True)
+    table = plain_table("Method", "Surface", right=("F", "vs srm") if compared else ("F",))
     table.add_column("Details")
     table.columns[0].no_wrap = True
     for result in results.results:
         factor = result.factor_of_safety
-        cells = [_text(result.method), _text(result.surface or ""), _text(f"{factor:.3f}" if factor else "-", "bold")]
+        cells = [
+            literal(result.method),
+            literal(result.surface or ""),
+            literal(f"{factor:.3f}" if factor else "-", "bold"),
+        ]
         if compared:
-            cells.append(_text(f"{factor / compared - 1:+.1%}" if factor and result.method != "srm" else ""))
+            cells.append(literal(f"{factor / compared - 1:+.1%}" if factor and result.method != "srm" else ""))
         if factor is None:
             details = [f"no answer: {result.reason}"]
         else:
             details = ([f"BELOW TARGET {target:g}"] if target and factor < target else []) + _details(result, units)
-        table.add_row(*cells, _text("; ".join(details)))
+        table.add_row(*cells, literal("; ".join(details)))
     return table
 
 
@@ -79,28 +73,3 @@ def _details(result: Result, units: Units) -> list[str]:
     if isinstance(result, SliceResult) and result.yield_coefficient is not None:
         details.append(f"yields at kh = {result.yield_coefficient:.3f}")
     return details
-
-
-def _piles(results: Results) -> Table:
-    units = UNITS[results.model.units]
-    small, per_length = units.small_length
-    table = Table("Pile row", "State", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    moment, shear = f"Max moment\n{units.force} {units.length} per pile", f"Max shear\n{units.force} per pile"
-    for heading in ("at F", f"Head displacement\n{small}", moment, shear):
-        table.add_column(heading, justify="right")
-    reasons = []
-    for pile in results.piles:
-        numbers = ["-"] * 3
-        if pile.head_displacement is None:
-            reasons.append(f"{pile.name} at F = {pile.at_factor:g}: no answer: {pile.reason}")
-        else:
-            numbers = [
-                f"{per_length * pile.head_displacement:.2f}",
-                f"{pile.max_moment:,.1f}",
-                f"{pile.max_shear:,.1f}",
-            ]
-        table.add_row(_text(pile.name), STATES[pile.state], f"{pile.at_factor:.3f}", *numbers)
-    stiffness = {pile.name: pile.bending_stiffness for pile in results.piles if pile.bending_stiffness}
-    lines = [f"{name}: EI = {value:.4g} {units.force} {units.length}2 per pile" for name, value in stiffness.items()]
-    table.caption, table.caption_justify = Text("\n").join(map(_text, [*reasons, *lines, ""])), "left"
-    return table

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from slipcheck.fem.staging import NEAR_COLLAPSE, History
+from slipcheck.fem.pile_row import nodes_along
+from slipcheck.fem.staging import History
 from slipcheck.meshing.generate import SectionMesh, standard_mesh
+from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import PileCurve, PileResult, Progress, quiet
-from slipcheck.model.schema import Face, Pile
+from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
 
 STEPS = 10
@@ -36,14 +39,15 @@ def pile_response(
     `mesh` is the one refined along the mechanism and `slides` the way that it moves, if the slope can collapse at all.
     """
     mesh = mesh or standard_mesh(section)
-    faces = [_downhill(section, pile) or slides for pile in section.model.piles]
+    faces = [section.downhill(pile.x, pile.length) or slides for pile in section.model.piles]
     results, curves, warnings = [], [], []
     stepped: dict[Face, tuple[list[list[PileResult]], History]] = {}
     for row, (name, face) in enumerate(zip(section.model.pile_names, faces, strict=True)):
         shaking = face if section.model.seismic.kh else slides
         if shaking not in stepped:
             history = History(section, mesh, shaking)
-            stepped[shaking] = _step_to_collapse(history, faces, steps, progress), history
+            path_to_collapse = history.towards_collapse(wanted_states(section).values(), steps, progress)
+            stepped[shaking] = [_read(history, faces) for _ in path_to_collapse], history
         states, history = stepped[shaking]
         path = [state[row] for state in states]
         for state, factor in wanted_states(section).items():
@@ -60,22 +64,6 @@ def pile_response(
     return results, curves, list(dict.fromkeys(warnings))
 
 
-def _step_to_collapse(history: History, faces: list[Face], steps: int, progress: Progress) -> list[list[PileResult]]:
-    progress("piles: weight, water and loads")
-    history.build()
-    last = NEAR_COLLAPSE * history.stands_to
-    marks = [factor for factor in wanted_states(history.continuum.section).values() if factor < history.stands_to]
-    states = [_read(history, faces)]
-    for factor in np.union1d(np.linspace(history.factor, last, steps + 1), marks)[1:]:
-        progress(f"piles: reducing the strength, F = {factor:.3f} of {history.stands_to:.3f}")
-        try:
-            history.reduce_to(float(factor))
-        except NoAnswer:
-            break
-        states.append(_read(history, faces))
-    return states
-
-
 def _read(history: History, faces: list[Face]) -> list[PileResult]:
     system, state, found = history.system, history.state, []
     names = history.continuum.section.model.pile_names
@@ -85,19 +73,8 @@ def _read(history: History, faces: list[Face]) -> list[PileResult]:
             key: values if key in ("depth", "axial_force") else SIGN[face] * values + 0.0
             for key, values in profile.items()
         }
-        found.append(
-            PileResult(
-                name=name,
-                state="near_collapse",
-                at_factor=history.factor,
-                head_displacement=float(profile["displacement"][0]),
-                max_moment=float(np.abs(profile["moment"]).max()),
-                max_shear=float(np.abs(profile["shear"]).max()),
-                bending_stiffness=row.bending_stiffness,
-                face=face,
-                profile=profile,
-            )
-        )
+        blank = PileResult(name=name, state="near_collapse", at_factor=history.factor, face=face)
+        found.append(replace(blank, bending_stiffness=row.bending_stiffness).with_profile(profile, row.pile.spacing))
     return found
 
 
@@ -108,10 +85,22 @@ def _beyond_reach(name: str, state: str, factor: float, history: History) -> Pil
     return PileResult(name=name, state=state, at_factor=factor, status=status, reason=reason)
 
 
-def _downhill(section: Section, pile: Pile) -> Face | None:
-    """The way the ground falls across the row, within a pile's length of it."""
-    reach = np.linspace(0, pile.length, 20)
-    left, right = (np.interp(pile.x + sign * reach, *section.ground.T).mean() for sign in (-1, 1))
-    if abs(left - right) < 0.01 * pile.length:
-        return None
-    return "right" if left > right else "left"
+def free_field(
+    section: Section, mesh: SectionMesh | None, pile: Pile, slides: Face, progress: Progress = quiet
+) -> dict[float, Floats]:
+    """How the soil on a row's line moves with no piles there.
+
+    For each wanted factor that is reached: (points, 2) depth and downslope movement since the piles would be built.
+    """
+    face = section.downhill(pile.x, pile.length) or slides
+    history = History(section, mesh or standard_mesh(section), face, piles=())
+    if history.stands_to < 1:
+        return {}
+    (nodes, depth), wanted, moved = nodes_along(history.continuum, pile), wanted_states(section).values(), {}
+    for factor in history.towards_collapse(wanted, STEPS, lambda step: progress(f"without {step}")):
+        if factor in wanted:
+            since = history.settled if pile.installed == "after_gravity" else 0 * history.settled
+            moved[factor] = np.column_stack([depth, SIGN[face] * (history.state.displacement - since)[2 * nodes]])
+        if factor >= max((mark for mark in wanted if mark < history.stands_to), default=0):
+            break
+    return moved

@@ -11,9 +11,8 @@ from slipcheck.fem.links import Links
 from slipcheck.fem.strength import Reduction
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.pile_pressure import broms, ground_along, ito_matsui
-from slipcheck.model.schema import Pile
-from slipcheck.model.units import PILE_MODULUS_KPA
+from slipcheck.model.pile_pressure import ground_along, lateral_limit, pile_stiffness
+from slipcheck.model.pile_schema import Pile
 
 
 class PileRow:
@@ -24,25 +23,23 @@ class PileRow:
 
     def __init__(self, continuum: Continuum, pile: Pile, first_unknown: int) -> None:
         self.pile, self.section = pile, continuum.section
-        self.soil_nodes, self.depth = _nodes_along(continuum, pile)
+        self.soil_nodes, self.depth = nodes_along(continuum, pile)
         self.lengths = np.diff(self.depth)
         count = len(self.depth)
         self.own_unknowns = first_unknown + np.arange(3 * count)
         self.sideways, self.vertical, self.slope = self.own_unknowns.reshape(count, 3).T
         self.fixed = [self.sideways[0]] if pile.head in ("pinned", "fixed") else []
         self._head_holds = int(pile.head in ("no_rotation", "fixed"))
-        modulus = pile.youngs_modulus or PILE_MODULUS_KPA * self.section.units.kilopascal
-        self.bending_stiffness = pile.bending_stiffness or modulus * np.pi * pile.diameter**4 / 64
-        self._axial_stiffness = modulus * np.pi * pile.diameter**2 / 4
+        self.bending_stiffness, self._axial_stiffness = pile_stiffness(self.section, pile)
 
         self._spring_node = np.arange(1, 2 * count - 1) // 2
         # Simpson's shares, so that an even pressure is also even on the soil's quadratic edges.
         self._spring_length = np.repeat(self.lengths, 2) * np.resize([1 / 3, 2 / 3, 2 / 3, 1 / 3], 2 * count - 2)
         inward = 1e-3 * np.repeat(self.lengths, 2) * np.resize([1, -1], 2 * count - 2)
         margin = min(1.01 * self.section.tolerance, self.lengths.min() / 2)
-        self._spring_depth = self.depth[self._spring_node] + np.sign(inward) * np.maximum(np.abs(inward), margin)
-        self._ground = ground_along(self.section, pile, self._spring_depth)
-        self._soils = self.section.soils[self._ground.soil]
+        depth = self.depth[self._spring_node] + np.sign(inward) * np.maximum(np.abs(inward), margin)
+        self._ground = ground_along(self.section, pile, depth)
+        self._soils = self._ground.soils
 
     def links(self) -> Links:
         """Lateral springs, shaft springs, the tip, then bending, shear and axial links, then any hold on the head.
@@ -91,15 +88,18 @@ class PileRow:
         force = force * self.pile.spacing
         springs = force[: 2 * elements]
         mean, shear, pull = force[4 * elements + 1 : 7 * elements + 1].reshape(3, elements)
-        share = np.bincount(self._spring_node, self._spring_length)
-        return {
+        at_nodes = {
             "depth": self.depth,
             "displacement": displacement[self.sideways],
             "moment": np.r_[mean - shear * self.lengths / 2, mean[-1] + shear[-1] * self.lengths[-1] / 2],
             "shear": np.r_[shear - springs[::2], shear[-1] + springs[-1]],
             "axial_force": -np.interp(self.depth, self.depth[:-1] + self.lengths / 2, pull),
-            "soil_pressure": np.bincount(self._spring_node, springs) / share,
         }
+        # Each soil element's three nodes are listed, so that the pressure can jump between layers.
+        nodes = (np.arange(0, elements, 2)[:, None] + np.arange(3)).ravel()
+        upper, above_middle, below_middle, lower = (springs / self._spring_length).reshape(-1, 4).T
+        pressure = np.column_stack([upper, (above_middle + below_middle) / 2, lower]).ravel()
+        return {key: values[nodes] for key, values in at_nodes.items()} | {"soil_pressure": pressure}
 
     def _soil_limits(self, reduction: Reduction) -> Floats:
         """(3, springs) lateral and shaft limits per unit length of pile, and the bearing force of a tip there."""
@@ -108,12 +108,7 @@ class PileRow:
         limits = np.full((3, len(stress)), np.inf)
         if pile.is_wall:
             return limits
-        if not isinstance(pile.lateral_limit, str):
-            limits[0] = np.interp(self._spring_depth, *np.array(pile.lateral_limit).T) / reduction.factor
-        elif pile.lateral_limit == "broms":
-            limits[0] = broms(cohesion, friction, stress, pile.diameter, self._spring_depth)
-        elif pile.lateral_limit == "ito_matsui":
-            limits[0] = ito_matsui(cohesion, friction, stress, pile.diameter, pile.spacing)
+        limits[0] = lateral_limit(pile, self._ground, cohesion, friction, reduction.factor)
         at_rest = 1 - np.sin(np.arctan(self._soils["tan_friction"]))
         limits[1] = np.pi * pile.diameter * (cohesion + at_rest * stress * friction)
         # Prandtl and Reissner's factors, with no credit for shape or depth.
@@ -124,7 +119,7 @@ class PileRow:
         return limits
 
 
-def _nodes_along(continuum: Continuum, pile: Pile) -> tuple[Ints, Floats]:
+def nodes_along(continuum: Continuum, pile: Pile) -> tuple[Ints, Floats]:
     """The soil's corner and middle nodes on the pile, from the head down, and their depths."""
     mesh, section = continuum.mesh.triangles, continuum.section
     reach, depth = 1.001 * section.tolerance, section.ground_at(pile.x) - mesh.p[1]

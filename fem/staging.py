@@ -1,5 +1,6 @@
 """The stress history: weight and water on the bare slope, then the piles, then loads, then weaker and weaker soil."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +15,8 @@ from slipcheck.fem.system import State, System
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.results import Fields
+from slipcheck.model.pile_schema import Pile
+from slipcheck.model.results import Fields, Progress
 from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
 
@@ -23,10 +25,11 @@ NEAR_COLLAPSE = 0.99
 
 
 class History:
-    def __init__(self, section: Section, mesh: SectionMesh, shaking: Face) -> None:
+    def __init__(self, section: Section, mesh: SectionMesh, shaking: Face, piles: Sequence[Pile] | None = None) -> None:
+        """With all the model's piles, unless others are given."""
         self.continuum = continuum = Continuum(section, mesh)
         self.loading = Loading(continuum)
-        piles = section.model.piles
+        piles = section.model.piles if piles is None else piles
         self.system = System(continuum, piles)
         early = [pile for pile in piles if pile.installed == "before_gravity"]
         self._bare = self.system if len(early) == len(piles) else System(continuum, early)
@@ -34,6 +37,8 @@ class History:
         self._load = self.system.padded(self.loading.total(SIGN[shaking]))
         self.state, self.factor = self.system.unstressed, 1.0
         self._rate = self.state.displacement  # per unit of F over the last step, to start the next from
+        self.settled = np.zeros(continuum.unknowns)
+        """The soil's displacement under weight and water."""
         self.first_factor = 1.0
         """The factor at which the slope was built: below 1 if it needed more strength to stand."""
 
@@ -49,6 +54,7 @@ class History:
             bare_stands_to = self._stands_to(self._bare, self._gravity)
         self.factor = self.first_factor = factor = min(1, NEAR_COLLAPSE * min(self.stands_to, bare_stands_to))
         settled = self._walk(self._bare, self._bare.unstressed, (0 * self._gravity, factor), (self._gravity, factor))
+        self.settled = settled.displacement[: self.continuum.unknowns]
         start = self.system.padded(self.loading.gravity)
         self.state = self._walk(self.system, self._installed(settled), (start, factor), (self._load, factor))
 
@@ -64,6 +70,20 @@ class History:
                 self.system, before, (self._load, self.factor), (self._load, factor), self._rate * step
             )
             self.factor, self._rate = factor, (self.state.displacement - before.displacement) / step
+
+    def towards_collapse(self, marks: Iterable[float], steps: int, progress: Progress) -> Iterator[float]:
+        """Build, then reduce the strength in even steps that also land on `marks`. Yields each factor that stood."""
+        progress("piles: weight, water and loads")
+        self.build()
+        yield self.factor
+        even = np.linspace(self.factor, NEAR_COLLAPSE * self.stands_to, steps + 1)
+        for factor in np.union1d(even, [mark for mark in marks if mark < self.stands_to])[1:].tolist():
+            progress(f"piles: reducing the strength, F = {factor:.3f} of {self.stands_to:.3f}")
+            try:
+                self.reduce_to(factor)
+            except NoAnswer:
+                return
+            yield factor
 
     def fields(self) -> Fields:
         soil = self.continuum

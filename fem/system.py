@@ -13,7 +13,7 @@ from slipcheck.fem.links import Links
 from slipcheck.fem.pile_row import PileRow
 from slipcheck.fem.strength import ELASTIC, Reduction
 from slipcheck.model.arrays import Floats
-from slipcheck.model.schema import Pile
+from slipcheck.model.pile_schema import Pile
 
 
 class State(NamedTuple):

@@ -23,6 +23,12 @@ def balance_moments(slices: Slices, vertically: bool) -> Solution:
     return solution
 
 
+def leftover_moment(slices: Slices, k: float) -> float:
+    """The driving moment that one surface's strength, times k, leaves unbalanced in Bishop's method."""
+    x, y = slices.traces.trials.centre[0]
+    return _unbalanced(slices.table, x, y, True, k, Solution.blank(slices).forces)
+
+
 @kernel
 def _unbalanced(table: Records, xc: float, yc: float, vertically: bool, k: float, forces: Records) -> float:
     """The driving moment that is left over; NaN if any m_alpha is not positive."""

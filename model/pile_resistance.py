@@ -1,5 +1,6 @@
 """The force that a pile row can put on a sliding mass, for a slip surface at any depth."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_pressure import ground_along, ito_matsui
-from slipcheck.model.schema import Pile
+from slipcheck.model.pile_schema import Pile
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 
@@ -21,11 +22,12 @@ MODES = (
     "shear_capacity",
     "the given force",
 )
+HINGED = (3, 4, 5)
 STEPS = 400
 
 
 class Resistance(NamedTuple):
-    """Values for slip surfaces at STEPS + 1 evenly spaced depths, from the head to the tip."""
+    """Values for slip surfaces at closely spaced depths, from the head to the tip."""
 
     depth: Floats
     force: Floats
@@ -38,9 +40,9 @@ class Resistance(NamedTuple):
     """Ito and Matsui's force before any cap."""
 
 
-def resistance(section: Section, pile: Pile) -> Resistance:
+def resistance(section: Section, pile: Pile, exact_depths: Sequence[float] = ()) -> Resistance:
     """Ito-Matsui, capped by what the pile and its embedment carry; or the given `force`, at the slip surface."""
-    depth = np.linspace(0, pile.length, STEPS + 1)
+    depth = np.union1d(np.linspace(0, pile.length, STEPS + 1), exact_depths)
     if pile.force is not None:
         force, arm = np.full_like(depth, pile.force), np.zeros_like(depth)
         flow, mode = np.full_like(depth, np.nan), np.full(len(depth), MODES.index("the given force"))
@@ -51,7 +53,7 @@ def resistance(section: Section, pile: Pile) -> Resistance:
             "unsupported",
         )
     else:
-        pressure = _limit_pressure(section, pile, (depth[:-1] + depth[1:]) / 2)
+        pressure = limit_pressure(section, pile, (depth[:-1] + depth[1:]) / 2)
         flow, moment = _integrals(depth, pressure)
         arm = depth - moment / np.maximum(flow, 1e-300)
         held = pile.head in ("no_rotation", "fixed")
@@ -104,9 +106,10 @@ def _integrals(depth: Floats, pressure: Floats) -> tuple[Floats, Floats]:
     return np.r_[0, np.cumsum(share)], np.r_[0, np.cumsum(share * (depth[:-1] + depth[1:]) / 2)]
 
 
-def _limit_pressure(section: Section, pile: Pile, depth: Floats) -> Floats:
+def limit_pressure(section: Section, pile: Pile, depth: Floats) -> Floats:
+    """Ito and Matsui's pressure at full strength."""
     ground = ground_along(section, pile, depth)
-    soils = section.soils[ground.soil]
+    soils = ground.soils
     cohesion, rigid = cohesion_at(soils, ground.y), soils["rigid"]
     pressure = ito_matsui(cohesion, soils["tan_friction"], ground.vertical_stress, pile.diameter, pile.spacing)
     # A socket in rigid ground is, for these sums, as good as infinitely strong.

@@ -1,7 +1,7 @@
 """What the analyses return. Tables, JSON and figures are all views of these. Units are the model's."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from slipcheck.model.arrays import Floats, Ints
@@ -124,24 +124,56 @@ class ReductionResult(Result):
     fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
 
 
+@dataclass(frozen=True, kw_only=True)
+class LayerForce:
+    """One layer's share of the Ito-Matsui force."""
+
+    material: str
+    top: float
+    bottom: float
+    force_per_pile: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PileResult:
     """One pile of a row in one load state. Displacement, shear and pressure are positive in the sliding direction."""
 
     name: str
     method: str = "fem"
+    """One of fem, springs, hajiazizi, hajiazizi_printed, hajiazizi_unreduced, ito_matsui and reference."""
     state: str
-    """"working" (F = 1), "target" (F = target_factor) or "near_collapse" (the last step that stood)."""
+    """One of working (F = 1), target, near_collapse (the last step that stood), ultimate and given."""
     at_factor: float | None = None
     status: str = "ok"
     reason: str | None = None
     head_displacement: float | None = None
     max_moment: float | None = None
     max_shear: float | None = None
+    force_per_pile: float | None = None
+    """The force with which one pile holds the slide back."""
+    force_per_width: float | None = None
     bending_stiffness: float | None = None
+    basis: str | None = None
+    """In words, what loads the pile or limits the force."""
+    inputs: Mapping[str, float] | None = None
+    """The values that went into a formula."""
+    layers: tuple[LayerForce, ...] = ()
     face: Face | None = None
     profile: Mapping[str, Floats] | None = field(default=None, repr=False)
     """depth, displacement, moment, shear, axial_force and soil_pressure down the pile, all per pile."""
+
+    def with_profile(self, profile: Mapping[str, Floats], spacing: float) -> Self:
+        """This result with a profile, and the figures that sum it up. The force is the greatest downslope shear."""
+        force = float(profile["shear"].max())
+        return replace(
+            self,
+            head_displacement=float(profile["displacement"][0]),
+            max_moment=float(abs(profile["moment"]).max()),
+            max_shear=float(abs(profile["shear"]).max()),
+            force_per_pile=force,
+            force_per_width=force / spacing,
+            profile=profile,
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -151,3 +183,42 @@ class PileCurve:
     name: str
     factor: Floats
     head_displacement: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class PileCheck:
+    """One quantity of a PileResult against its limit. With no value, it has not passed."""
+
+    name: str
+    method: str
+    state: str
+    quantity: str
+    value: float | None
+    limit: float
+    passed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """One position, spacing and length of a row in a design scan."""
+
+    x: float
+    spacing: float
+    length: float
+    factor_of_safety: float | None = None
+    head_displacement: float | None = None
+    """At the target factor, for an alternative that reaches it."""
+    reason: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignScan:
+    name: str
+    method: str
+    surface: str
+    target_factor: float
+    alternatives: tuple[Alternative, ...]
+    widest_spacing: Alternative | None
+    """Of those that reach the target: the widest spacing, and at that spacing the shortest pile."""
+    shortest_pile: Alternative | None

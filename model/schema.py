@@ -3,48 +3,33 @@
 x points right and y up. Angles are in degrees; other units follow `Model.units`.
 """
 
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from slipcheck.model.errors import suggest
-from slipcheck.model.table import NonNegative, Number, Point, Positive, Share, Table
+from slipcheck.model.pile_schema import Design, Pile
+from slipcheck.model.table import Table
+from slipcheck.model.values import (
+    EITHER,
+    MANY,
+    ONE,
+    Action,
+    Angle,
+    Line,
+    Many,
+    NonNegative,
+    Number,
+    Point,
+    Points,
+    Positive,
+    Range,
+    Share,
+    ascending,
+)
 
-_Item = TypeVar("_Item")
-
-
-def _ascending(pair: Point) -> Point:
-    if pair[0] == pair[1]:
-        raise ValueError("the two x values are the same; give a range")
-    return min(pair), max(pair)
-
-
-def _left_to_right(points: Sequence[Point]) -> tuple[Point, ...]:
-    ordered = tuple(points if points[0][0] < points[-1][0] else reversed(points))
-    for before, after in pairwise(ordered):
-        if after[0] < before[0]:
-            raise ValueError(f"turns back between {list(before)} and {list(after)}; list the points in order")
-    if ordered[0][0] == ordered[-1][0]:
-        raise ValueError("all points have the same first value; spread them out")
-    return ordered
-
-
-def _one_or_many(value: object) -> str:
-    return "as one" if isinstance(value, str) or not hasattr(value, "__len__") else "as many"
-
-
-Angle = Annotated[Number, Field(ge=0, lt=90)]
-Range = Annotated[Point, AfterValidator(_ascending)]
-Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
-Points = Annotated[Sequence[Point], BeforeValidator(lambda value: getattr(value, "tolist", lambda: value)())]
-"""A list of pairs, or a NumPy array."""
-Line = Annotated[Points, Field(min_length=2), AfterValidator(_left_to_right)]
-Action = Literal["passive", "active"]
 Face = Literal["left", "right"]
-_EITHER = Discriminator(_one_or_many)
-_ONE, _MANY = Tag("as one"), Tag("as many")
 
 
 class Material(Table):
@@ -63,9 +48,7 @@ class Material(Table):
     ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
     drainage: Literal["drained", "undrained"] = "drained"
     strength: Literal["mohr_coulomb", "rigid"] = "mohr_coulomb"
-    permeability: Annotated[Annotated[Positive, _ONE] | Annotated[tuple[Positive, Positive], _MANY], _EITHER] | None = (
-        None
-    )
+    permeability: Annotated[Annotated[Positive, ONE] | Annotated[tuple[Positive, Positive], MANY], EITHER] | None = None
 
     @model_validator(mode="after")
     def _check_strength(self) -> Self:
@@ -102,8 +85,8 @@ class Water(Table):
 class Load(Table):
     """Pressure on the ground between two x values; a pair of pressures varies linearly from one to the other."""
 
-    x: Annotated[Point, AfterValidator(lambda pair: _ascending(pair) and pair)]
-    pressure: Annotated[Annotated[NonNegative, _ONE] | Annotated[tuple[NonNegative, NonNegative], _MANY], _EITHER]
+    x: Annotated[Point, AfterValidator(lambda pair: ascending(pair) and pair)]
+    pressure: Annotated[Annotated[NonNegative, ONE] | Annotated[tuple[NonNegative, NonNegative], MANY], EITHER]
     direction: Literal["vertical", "normal"] = "vertical"
 
 
@@ -125,42 +108,6 @@ class Seismic(Table):
 class TensionCrack(Table):
     depth: Positive
     water_fill: Share = 0
-
-
-class Pile(Table):
-    """One row of vertical piles with their heads on the ground. Forces and stiffnesses are per pile."""
-
-    name: str | None = None
-    x: Number
-    length: Positive
-    diameter: Positive
-    spacing: Positive
-    youngs_modulus: Positive | None = None
-    head: Literal["free", "no_rotation", "pinned", "fixed"] = "free"
-    moment_capacity: Positive | None = None
-    shear_capacity: Positive | None = None
-    bending_stiffness: Positive | None = None
-    force: NonNegative | None = None
-    action: Action = "passive"
-    lateral_limit: Annotated[
-        Annotated[Literal["ito_matsui", "broms", "none"], _ONE] | Annotated[Line, _MANY], _EITHER
-    ] = "ito_matsui"
-    lateral_stiffness: Positive | None = None
-    installed: Literal["after_gravity", "before_gravity"] = "after_gravity"
-
-    @property
-    def is_wall(self) -> bool:
-        return self.spacing == self.diameter
-
-    @model_validator(mode="after")
-    def _check_row(self) -> Self:
-        if self.spacing < self.diameter:
-            raise ValueError("spacing is less than diameter; give it centre to centre (equal for a continuous wall)")
-        if not isinstance(self.lateral_limit, str):
-            depths, limits = zip(*self.lateral_limit, strict=True)
-            if depths[0] > 0 or depths[-1] < self.length or min(limits) < 0:
-                raise ValueError(f"lateral_limit must list [depth, limit >= 0] from depth 0 to {self.length:g}")
-        return self
 
 
 class Reinforcement(Table):
@@ -232,9 +179,7 @@ class Search(Table):
 class Interslice(Table):
     """What the Morgenstern-Price and wedge methods assume about shear between slices."""
 
-    function: Annotated[Annotated[Literal["half_sine", "constant"], _ONE] | Annotated[Line, _MANY], _EITHER] = (
-        "half_sine"
-    )
+    function: Annotated[Annotated[Literal["half_sine", "constant"], ONE] | Annotated[Line, MANY], EITHER] = "half_sine"
     wedge_shear: Share = 0.5
 
     @model_validator(mode="after")
@@ -242,10 +187,6 @@ class Interslice(Table):
         if not isinstance(self.function, str) and (self.function[0][0], self.function[-1][0]) != (0, 1):
             raise ValueError("function must list [position, value] from position 0 (upper end) to 1 (lower end)")
         return self
-
-
-class Design(Table):
-    target_factor: Annotated[Number, Field(ge=1)] | None = None
 
 
 class MeshSettings(Table):
@@ -259,7 +200,8 @@ class Model(Table):
     title: str = ""
     units: Literal["SI", "US", "tonne"] = "SI"
     materials: Annotated[Mapping[str, Material], Field(min_length=1)]
-    regions: Annotated[Many[Region], Field(min_length=1)]
+    regions: Many[Region] = ()
+    """May be absent only in a hand check of piles, where each row has its own layers."""
     water: Water = Field(default_factory=Water)
     loads: Many[Load] = ()
     line_loads: Many[LineLoad] = ()
@@ -288,13 +230,44 @@ class Model(Table):
     def _check_whole(self) -> Self:
         from slipcheck.model.section import Section  # which imports this file
 
-        for number, region in enumerate(self.regions, 1):
-            if region.material not in self.materials:
-                mend = suggest(region.material, self.materials)
-                raise ValueError(f"regions[{number}].material: unknown material '{region.material}'; {mend}")
+        uses = [(f"regions[{number}]", region.material) for number, region in enumerate(self.regions, 1)]
+        for number, pile in enumerate(self.piles, 1):
+            uses += [(f"piles[{number}].hand_check.layers", layer.material) for layer in pile.hand_check.layers]
+        for place, material in uses:
+            if material not in self.materials:
+                raise ValueError(
+                    f"{place}.material: unknown material '{material}'; {suggest(material, self.materials)}"
+                )
+        if self.design.scan.row not in (None, *self.pile_names):
+            raise ValueError(f"design.scan.row: no such row; {suggest(str(self.design.scan.row), self.pile_names)}")
         for key, names in (("piles", self.pile_names), ("surfaces", [surface.name for surface in self.surfaces])):
             for number, name in enumerate(names, 1):
                 if name in names[: number - 1]:
                     raise ValueError(f"{key}[{number}].name: '{name}' is used twice; give each its own name")
+        if not self.regions:
+            return self._check_hand_check()
+        for number, pile in enumerate(self.piles, 1):
+            if "x" not in pile.model_fields_set:
+                raise ValueError(f"piles[{number}].x: is missing; add this key")
+            if pile.hand_check.layers:
+                raise ValueError(f"piles[{number}].hand_check.layers: the regions already give the layers; remove them")
         Section(self)
+        return self
+
+    def _check_hand_check(self) -> Self:
+        if not any(pile.hand_check.layers for pile in self.piles):
+            raise ValueError(
+                "regions: is missing; add [[regions]], or hand_check.layers to check piles with no section"
+            )
+        for key in sorted(
+            self.model_fields_set - {"format", "title", "units", "materials", "regions", "piles", "design"}
+        ):
+            raise ValueError(f"{key}: has no meaning without a section; remove it or add [[regions]]")
+        for number, pile in enumerate(self.piles, 1):
+            if sum(layer.thickness for layer in pile.hand_check.layers) < pile.length * (1 - 1e-9):
+                raise ValueError(
+                    f"piles[{number}].hand_check.layers: end above the tip; continue them to {pile.length:g}"
+                )
+            if pile.hand_check.slip_depth is None:
+                raise ValueError(f"piles[{number}].hand_check.slip_depth: is missing; add this key")
         return self

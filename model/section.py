@@ -21,6 +21,8 @@ class Section:
     """Building one checks the geometry, and raises `ModelError` on a fault."""
 
     def __init__(self, model: Model) -> None:
+        if not model.regions:
+            raise ModelError("regions: this model is a hand check, which only `piles` takes; add [[regions]]")
         self.model = model
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
@@ -80,6 +82,14 @@ class Section:
         """The ground's elevation; at a vertical step, that of its top."""
         beside = x + 1e-6 * self.tolerance * np.array([-1.0, 1.0])
         return float(self.columns.at(self.columns.levels[:, -1], beside).max())
+
+    def downhill(self, x: float, reach: float) -> Face | None:
+        """The way the ground falls across x, judged within `reach` of it; None if it is level."""
+        steps = np.linspace(0, reach, 20)
+        left, right = (np.interp(x + sign * steps, *self.ground.T).mean() for sign in (-1, 1))
+        if abs(left - right) < 0.01 * reach:
+            return None
+        return "right" if left > right else "left"
 
     def depth(self, x: Floats, y: Floats) -> Floats:
         return self.columns.at(self.columns.levels[:, -1], x) - y

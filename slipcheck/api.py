@@ -1,14 +1,15 @@
 """The public names, reached as `slipcheck.NAME`."""
 
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.studies import limit_equilibrium, mesh, pile_check, run, strength_reduction, stress_method
+from slipcheck.comparisons.pile_studies import pile_check, pile_design
+from slipcheck.comparisons.studies import limit_equilibrium, mesh, run, strength_reduction, stress_method
 from slipcheck.lem.closed_forms import culmann_wedge, infinite_slope, undrained_circle
 from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.pile_schema import Design, HandCheck, Layer, Pile, Reference, Scan
 from slipcheck.model.reading import load
 from slipcheck.model.results import PileResult, ReductionResult, Result, SliceResult, StressResult
 from slipcheck.model.schema import (
     Circle,
-    Design,
     Interslice,
     LineLoad,
     Load,
@@ -16,7 +17,6 @@ from slipcheck.model.schema import (
     Material,
     MeshSettings,
     Model,
-    Pile,
     Region,
     Reinforcement,
     Search,
@@ -29,7 +29,9 @@ from slipcheck.model.schema import (
 __all__ = [
     "Circle",
     "Design",
+    "HandCheck",
     "Interslice",
+    "Layer",
     "LineLoad",
     "Load",
     "LogSpiral",
@@ -41,10 +43,12 @@ __all__ = [
     "Pile",
     "PileResult",
     "ReductionResult",
+    "Reference",
     "Region",
     "Reinforcement",
     "Result",
     "Results",
+    "Scan",
     "Search",
     "Seismic",
     "SliceResult",
@@ -58,6 +62,7 @@ __all__ = [
     "load",
     "mesh",
     "pile_check",
+    "pile_design",
     "run",
     "strength_reduction",
     "stress_method",

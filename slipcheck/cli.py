@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .toml, .json or .yaml model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the table.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save results, fields and figures in this folder.")]
+AlwaysOut = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")]
 MeshSize = Annotated[float | None, typer.Option(metavar="H", help="Use one uniform mesh of this element size.")]
 Surfaces = Annotated[
     list[str] | None,
@@ -30,6 +31,10 @@ METHOD_HELP = (
     "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
     "lowe_karafiath or wedge. Repeat for more. Default: ordinary, bishop and spencer."
 )
+
+
+def _default_folder(file: Path) -> Path:
+    return Path(f"{file.stem}_results")
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,14 +56,13 @@ def _main(
 @app.command()
 def run(
     file: ModelFile,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")] = None,
+    out: AlwaysOut = None,
     as_json: Json = False,
 ) -> None:
     """Every analysis, side by side."""
     from slipcheck.terminal import report
 
-    folder = out or Path(f"{file.stem}_results")
-    report(lambda model, progress: slipcheck.run(model, progress=progress), file, folder, as_json)
+    report(lambda model, progress: slipcheck.run(model, progress=progress), file, out or _default_folder(file), as_json)
 
 
 @app.command()
@@ -117,11 +121,17 @@ def lem(
 
 
 @app.command()
-def piles(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
-    """Displacement, moment and shear of the pile rows."""
+def piles(
+    file: ModelFile,
+    design: Annotated[bool, typer.Option("--design", help="Scan position, spacing and length instead.")] = False,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Force, moment and head displacement of the pile rows, by four routes."""
     from slipcheck.terminal import report
 
-    report(lambda model, progress: slipcheck.pile_check(model, progress=progress), file, out, as_json)
+    study = slipcheck.pile_design if design else slipcheck.pile_check
+    report(lambda model, progress: study(model, progress=progress), file, out or _default_folder(file), as_json)
 
 
 @app.command()

@@ -11,7 +11,8 @@ from rich.text import Text
 
 from slipcheck.comparisons.folder import prepare
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.tables import printable, render
+from slipcheck.comparisons.tables import render
+from slipcheck.comparisons.text import printable
 from slipcheck.model.compiled import on_first_compile
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.reading import load

@@ -50,7 +50,7 @@ def test_main_job_sets_every_method_side_by_side(main_job):
     for (method, _), value in factors.items():
         assert value == pytest.approx(factors["srm", None], rel=0.05)
         assert any(line.split()[:1] == [method] and f"{value:.3f}" in line for line in done.stdout.splitlines())
-    assert "vs srm" in done.stdout and "Head displacement" in done.stdout
+    assert "vs srm" in done.stdout and "near collapse" in done.stdout
     assert "srm: mesh 2" in done.stderr
     heads = [pile["head_displacement"] for pile in document["piles"]]
     assert [pile["at_factor"] for pile in document["piles"]][:2] == [1, 1.5] and 0 < heads[0] < heads[1] < heads[2]
@@ -84,7 +84,7 @@ def test_parts_alone_give_the_main_jobs_numbers(main_job, tmp_path, name, method
         [r["factor_of_safety"] for r in document["results"] if r["method"] == method] for document in (part, whole)
     )
     assert ours == pytest.approx(theirs, rel=1e-6)
-    assert not list(tmp_path.iterdir())
+    assert [item.name for item in tmp_path.iterdir()] == ["piled_slope_results"] * (name == "piles")
 
 
 @pytest.mark.parametrize("name", ["a.vtu", "a.msh"])

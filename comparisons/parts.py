@@ -1,0 +1,100 @@
+"""The pieces from which studies are put together. Each side is imported only when it is needed."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.outcome import Results
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.results import Progress, ReductionResult, Result
+from slipcheck.model.schema import MeshSettings, Model
+from slipcheck.model.section import Section
+
+if TYPE_CHECKING:
+    from slipcheck.meshing.generate import SectionMesh
+
+
+def section_of(model: Model, mesh_size: float | None = None) -> Section:
+    if not isinstance(model, Model):
+        raise TypeError(f"expected a Model, not {type(model).__name__}; read a file with slipcheck.load(path)")
+    if mesh_size is not None and not 0 < mesh_size < np.inf:
+        raise ModelError(f"mesh size: {mesh_size} is not a length; give a number above zero")
+    return Section(model.model_copy(update={"mesh": MeshSettings(size=mesh_size)}) if mesh_size else model)
+
+
+def joined(section: Section, *parts: Results) -> Results:
+    results = tuple(result for part in parts for result in part.results)
+    warnings = [*notes.on_agreement(results), *(note for part in parts for note in part.notes)]
+    return Results(
+        model=section.model,
+        results=results,
+        piles=tuple(pile for part in parts for pile in part.piles),
+        pile_curves=tuple(curve for part in parts for curve in part.pile_curves),
+        stresses=next((part.stresses for part in parts if part.stresses), None),
+        notes=tuple(dict.fromkeys([*warnings, *notes.on_model(section)])),
+    )
+
+
+def sliced(
+    section: Section,
+    methods: Sequence[str],
+    surfaces: Sequence[str],
+    progress: Progress,
+    slices: int | None = None,
+    *,
+    seeds: Sequence[Floats] = (),
+    with_yield: bool = False,
+    also_searched: Sequence[str] = (),
+) -> Results:
+    from slipcheck.lem.analysis import SLICES, analyse
+
+    results = []
+    for method in methods:
+        for surface in surfaces:
+            progress(f"{method}: {surface}")
+            results.append(analyse(section, method, surface, slices or SLICES, seeds, with_yield))
+    warnings = tuple(notes.on_slices(section, [*surfaces, *also_searched]))
+    return Results(model=section.model, results=tuple(results), notes=warnings)
+
+
+def reduced(section: Section, progress: Progress, with_davis: bool) -> "tuple[Results, SectionMesh | None]":
+    """Strength reduction, and the mesh on which the associated factor ended."""
+    from slipcheck.fem.scope import dilation_below_friction
+    from slipcheck.fem.strength_reduction import reduce_strength
+
+    results, adapted = [], None
+    for davis in (False, True) if with_davis and dilation_below_friction(section) else (False,):
+        try:
+            refiner = reduce_strength(section, davis, progress)
+        except NoAnswer as why:
+            results.append(ReductionResult.without_answer("srm_davis" if davis else "srm", None, why))
+        else:
+            results.append(refiner.result())
+            adapted = adapted if davis else refiner.mesh
+    warnings = (*notes.on_elements(section), *notes.on_reduction(section))
+    return Results(model=section.model, results=tuple(results), notes=warnings), adapted
+
+
+def deflected(section: Section, srm: Result, mesh: "SectionMesh | None", progress: Progress) -> Results:
+    """The piles by finite elements, on the mesh of `srm`."""
+    from slipcheck.fem.pile_response import pile_response, unanswered
+
+    if not section.model.piles:
+        return Results(model=section.model)
+    try:
+        if srm.status not in ("ok", "no_collapse"):
+            raise NoAnswer(str(srm.reason), srm.status)
+        piles, curves, warnings = pile_response(section, mesh, srm.face or "right", progress)
+    except NoAnswer as why:
+        return Results(model=section.model, piles=tuple(unanswered(section, why)))
+    warnings += [*notes.on_stiffness(section, "pile displacements"), *flow_note(section, "pile displacements")]
+    return Results(model=section.model, piles=tuple(piles), pile_curves=tuple(curves), notes=tuple(warnings))
+
+
+def flow_note(section: Section, what: str) -> list[str]:
+    from slipcheck.fem.scope import dilation_below_friction
+
+    return [f"{what} come from associated flow, and do not use dilation_angle"] * dilation_below_friction(section)

@@ -1,0 +1,125 @@
+"""Pile rows by four routes side by side, and the design scan."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.parts import deflected, joined, reduced, section_of, sliced
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.results import PileResult, Progress, quiet
+from slipcheck.model.schema import Model
+
+if TYPE_CHECKING:
+    from slipcheck.lem.pile_site import Site
+
+FreeField = Callable[[], dict[float, Floats]]
+"""The soil's movement with no piles at each wanted factor at which the slope then stands."""
+
+
+def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
+    """Every row by finite elements, a beam on springs, Hajiazizi and Mazaheri, and Ito and Matsui.
+
+    A model with no section, only `hand_check` values, gets the last three.
+    """
+    from slipcheck.lem.pile_site import site_of, typed_site, unpiled_slide
+
+    if isinstance(model, Model) and not model.regions:
+        sites = [typed_site(model, pile) for pile in model.piles]
+        rows = [_by_formula(model, name, site, None) for name, site in zip(model.pile_names, sites, strict=True)]
+        warnings = [note for row in rows for note in row.notes]
+        for name, site in zip(model.pile_names, sites, strict=True):
+            warnings += [*notes.on_row(name, site.pile), *notes.on_stiffness(site.section, "pile displacements")]
+        return Results(
+            model=model, piles=tuple(p for row in rows for p in row.piles), notes=tuple(dict.fromkeys(warnings))
+        )
+
+    from slipcheck.fem.pile_response import free_field
+
+    section = section_of(_with_piles(model))
+    reduction, mesh = reduced(section, progress, with_davis=False)
+    srm = reduction.results[0]
+    parts = [reduction, deflected(section, srm, mesh, progress)]
+    if all(pile.force is not None or not pile.is_wall for pile in model.piles):
+        parts.append(sliced(section, ["bishop"], ["circular"], progress))
+    for name, pile in zip(model.pile_names, model.piles, strict=True):
+        progress(f"piles: formulas for {name}")
+        site = site_of(section, pile, unpiled_slide(section, section.downhill(pile.x, pile.length)))
+        field = partial(free_field, section, mesh, pile, srm.face or "right", progress)
+        parts.append(_by_formula(model, name, site, None if srm.status == "unsupported" else field))
+    if len(model.piles) > 1:
+        parts.append(Results(model=model, notes=("every route but fem takes each row as if it stood alone",)))
+    found = joined(section, *parts)
+    return replace(found, piles=tuple(sorted(found.piles, key=lambda pile: model.pile_names.index(pile.name))))
+
+
+def pile_design(model: Model, *, progress: Progress = quiet) -> Results:
+    """F by limit equilibrium, and head displacement by a beam on springs, over the alternatives of `[design.scan]`."""
+    from slipcheck.lem.pile_scan import scan
+
+    section = section_of(_with_piles(model))
+    design = scan(section, progress)
+    chosen = [one for one in (design.widest_spacing, design.shortest_pile) if one]
+    warnings = [f"a chosen alternative: {warning}" for one in chosen for warning in one.warnings]
+    warnings.append("the scan's displacements leave out the ground's own movement; check your choice without --design")
+    warnings += [*notes.on_slices(section, [design.surface]), *notes.on_stiffness(section, "pile displacements")]
+    return replace(joined(section, Results(model=model, notes=tuple(warnings))), design=design)
+
+
+def _with_piles(model: Model) -> Model:
+    if isinstance(model, Model) and not model.piles:
+        raise ModelError("piles: the model has none; add a [[piles]] table")
+    return model
+
+
+def _by_formula(model: Model, name: str, site: "Site", field: FreeField | None) -> Results:
+    from slipcheck.lem import pile_routes
+
+    piles, target = [], model.design.target_factor
+    routes = [
+        *_spring_routes(name, site, field, target),
+        (pile_routes.hajiazizi, PileResult(name=name, method="hajiazizi", state="target", at_factor=target)),
+        (pile_routes.ito_matsui, PileResult(name=name, method="ito_matsui", state="ultimate")),
+    ]
+    for route, blank in routes:
+        try:
+            piles += route(site, blank)
+        except NoAnswer as why:
+            piles.append(replace(blank, status=why.status, reason=str(why)))
+    piles += [
+        PileResult(
+            name=name, method="reference", state="given", head_displacement=known.head_displacement, basis=known.name
+        )
+        for known in site.pile.references
+    ]
+    return Results(model=model, piles=tuple(piles), notes=tuple(f"{name}: {warning}" for warning in site.warnings))
+
+
+def _spring_routes(
+    name: str, site: "Site", field: FreeField | None, target: float | None
+) -> "Iterator[tuple[Callable[[Site, PileResult], list[PileResult]], PileResult]]":
+    """The movement is the typed one; or else the unpiled slope's; or, where that slope collapses, what it takes."""
+    from slipcheck.lem import pile_routes
+
+    blank = partial(PileResult, name=name, method="springs")
+    if site.pile.soil_movement is not None:
+        yield pile_routes.springs_typed, blank(state="given", at_factor=1.0)
+        return
+    moved: dict[float, Floats] = {}
+    if field:
+        try:
+            moved = field()
+        except NoAnswer as why:
+            site.warnings.append(f"the finite elements gave no movement of the unpiled slope, as {why}")
+    basis = "the movement of the unpiled slope, by finite elements"
+    for state, factor in (("working", 1.0), ("target", target)):
+        if factor in moved:
+            yield (
+                partial(pile_routes.springs_moved, movement=moved[factor], basis=basis),
+                blank(state=state, at_factor=factor),
+            )
+        elif state == "target" and (target or not moved):
+            yield pile_routes.springs_pushed, blank(state=state, at_factor=factor)

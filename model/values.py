@@ -1,0 +1,55 @@
+"""The kinds of value that a model's keys take, with their checks."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+
+
+def _refuse_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Point = tuple[Number, Number]
+
+
+_Item = TypeVar("_Item")
+
+
+def ascending(pair: Point) -> Point:
+    if pair[0] == pair[1]:
+        raise ValueError("the two x values are the same; give a range")
+    return min(pair), max(pair)
+
+
+def _left_to_right(points: Sequence[Point]) -> tuple[Point, ...]:
+    ordered = tuple(points if points[0][0] < points[-1][0] else reversed(points))
+    for before, after in pairwise(ordered):
+        if after[0] < before[0]:
+            raise ValueError(f"turns back between {list(before)} and {list(after)}; list the points in order")
+    if ordered[0][0] == ordered[-1][0]:
+        raise ValueError("all points have the same first value; spread them out")
+    return ordered
+
+
+def _one_or_many(value: object) -> str:
+    return "as one" if isinstance(value, str) or not hasattr(value, "__len__") else "as many"
+
+
+Angle = Annotated[Number, Field(ge=0, lt=90)]
+Range = Annotated[Point, AfterValidator(ascending)]
+Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
+Points = Annotated[Sequence[Point], BeforeValidator(lambda value: getattr(value, "tolist", lambda: value)())]
+"""A list of pairs, or a NumPy array."""
+Line = Annotated[Points, Field(min_length=2), AfterValidator(_left_to_right)]
+Action = Literal["passive", "active"]
+EITHER = Discriminator(_one_or_many)
+ONE, MANY = Tag("as one"), Tag("as many")
+"""For a key that takes one value or a list: with these, a mistake is reported against the form that was meant."""
