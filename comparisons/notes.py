@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from slipcheck.model.pile_schema import Pile
-from slipcheck.model.results import Result
+from slipcheck.model.results import Result, SurfaceResult
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
@@ -69,11 +69,21 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
         yield "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
 
 
+def on_pile_forces(results: Sequence[Result]) -> Iterator[str]:
+    """For limit equilibrium run alone."""
+    forces = [force for result in results if isinstance(result, SurfaceResult) for force in result.pile_forces]
+    if any(force.ito_matsui_per_pile for force in forces):
+        yield "the Ito-Matsui force takes the ground below the row to hold; that can overstate F, so compare with srm"
+
+
 def on_elements(section: Section) -> Iterator[str]:
     if section.model.tension_crack:
         yield "the finite elements do not open [tension_crack]; give the soil a tensile_strength for that"
     if np.ptp(section.floor[:, 1]) > section.tolerance:
-        but = ", except where it climbs steeply to the ground at an end" * bool(section.undercut_faces)
+        but = (
+            ", except an end steeper than 45 degrees, which hangs free unless a rigid region is drawn under it"
+            * bool(section.undercut_faces)
+        )
         yield f"the underside of the section is not level; the finite elements hold all of it fixed{but}"
 
 
@@ -105,8 +115,9 @@ def on_agreement(results: Sequence[Result]) -> Iterator[str]:
     if srm and davis:
         yield f"with the given dilation angle, F lies between srm_davis ({davis:.3f}) and srm ({srm:.3f})"
     slices = [factors[key] for key in (("spencer", "circular"), ("spencer", "noncircular")) if key in factors]
+    slices = slices or [factors[key] for key in [("bishop", "circular")] if key in factors]
     if srm and slices and abs(min(slices) / srm - 1) > DISAGREEMENT:
         yield (
-            f"srm ({srm:.3f}) and Spencer's lowest ({min(slices):.3f}) are more than {DISAGREEMENT:.0%} apart; "
+            f"srm ({srm:.3f}) and the slices ({min(slices):.3f}) are more than {DISAGREEMENT:.0%} apart; "
             "compare the mechanism with the surfaces in the figure before relying on the higher"
         )

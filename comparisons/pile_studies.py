@@ -64,7 +64,9 @@ def pile_design(model: Model, *, progress: Progress = quiet) -> Results:
     design = scan(section, progress)
     chosen = [one for one in (design.widest_spacing, design.shortest_pile) if one]
     warnings = [f"a chosen alternative: {warning}" for one in chosen for warning in one.warnings]
-    warnings.append("the scan's displacements leave out the ground's own movement; check your choice without --design")
+    warnings.append(
+        "the scan can overstate F and leaves out the ground's own movement; check your choice without --design"
+    )
     warnings += [*notes.on_slices(section, [design.surface]), *notes.on_stiffness(section, "pile displacements")]
     return replace(joined(section, Results(model=model, notes=tuple(warnings))), design=design)
 

@@ -64,7 +64,8 @@ def limit_equilibrium(
         parts.append(sliced(section, [method], own, progress, slices, with_yield=yield_coefficient))
     if not methods:
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
-    return joined(section, *parts)
+    caution = notes.on_pile_forces([result for part in parts for result in part.results])
+    return joined(section, *parts, Results(model=model, notes=tuple(caution)))
 
 
 def stress_method(

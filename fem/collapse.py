@@ -22,7 +22,7 @@ WIDTH = 2e-3
 WIDEST = 1e-2
 """The widest bracket that still counts as an answer."""
 ITERATIONS = 100
-_HINT = "; look for a vertical face, or pore pressure above the overburden, in soil without cohesion"
+_HINT = "; look for an overhang, pore pressure above the overburden, or a vertical face in cohesionless soil"
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ def find_collapse(
         factor = proposal.running_factor
         if factor < runs and work(load, proposal.mechanism) > space.dissipation(proposal.mechanism, factor):
             runs, mechanism = factor, proposal.mechanism
+        if runs < stands * (1 - WIDTH):
+            runs = np.inf  # that proof assumed smaller forces than have since been shown to stand, as in a short socket
         if stands >= FACTORS[1]:
             raise NoAnswer(f"it still stands with the strength divided by {FACTORS[1]:g}", "no_collapse")
         if runs <= FACTORS[0] * (1 + WIDTH):

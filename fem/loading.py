@@ -41,12 +41,17 @@ def _pairs(x: Floats, y: Floats) -> Floats:
     return np.column_stack([x, y]).ravel()
 
 
+def _nudged(section: Section, x: Floats, towards: Floats) -> Floats:
+    """x moved a hair to one side, because the ground and the water line may each have a vertical step there."""
+    return np.asarray(x + np.clip(towards, -1e-3 * section.tolerance, 1e-3 * section.tolerance))
+
+
 def _pore_pressure(continuum: Continuum) -> Floats:
     """Linear in each element between its corners, so that it balances the pond on the ground exactly."""
     mesh = continuum.mesh
     corners = mesh.triangles.p[:, mesh.triangles.t]
-    x, y = (corners + 1e-9 * (corners.mean(axis=1, keepdims=True) - corners)).reshape(2, -1)
     section, soil = continuum.section, np.tile(mesh.soil, 3)
+    x, y = _nudged(section, corners[0], corners[0].mean(axis=0) - corners[0]).ravel(), corners[1].ravel()
     # Snapping can leave a node a hair off the ground; the stress of that hair of soil must not lift it.
     on_ground = (section.depth(x, y) < section.tolerance) & (section.soils["ru"][soil] > 0)
     ru_on_ground = section.soils["ru"][soil] * section.water_pressure(x, y)
@@ -60,8 +65,9 @@ def _edge_forces(section: Section, edges: Any) -> tuple[Floats, Floats]:
     x, y = np.asarray(edges.global_coordinates())
     nx, ny = np.asarray(edges.normals)
     ends = edges.mesh.p[:, edges.mesh.facets[:, edges.find]]
-    inside = edges.mesh.p[:, None, edges.mesh.t[:, edges.tind]].mean(axis=2)
-    first, last = section.water_pressure(*(ends + 1e-9 * (inside - ends)).reshape(2, -1)).reshape(2, -1, 1)
+    # The pond against a vertical face is the water outside it; on any other edge, that over the edge itself.
+    towards = np.where(np.abs(ny[:, 0]) < 1e-9, nx[:, 0], ends[0].mean(axis=0) - ends[0])
+    first, last = section.water_pressure(_nudged(section, ends[0], towards).ravel(), ends[1].ravel()).reshape(2, -1, 1)
     along = np.hypot(x - ends[0, 0, :, None], y - ends[1, 0, :, None]) / edges.dx.sum(axis=1, keepdims=True)
     water = first + (last - first) * along
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.lem.methods import Method
+from slipcheck.lem.sides import side_strength
 from slipcheck.lem.slicing import Slices
 from slipcheck.lem.solution import Solution
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
@@ -57,6 +58,17 @@ def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
     return faults
 
 
+def _unused_at_bends(slices: Slices, solution: Solution) -> float:
+    """The work of the side strength that one surface leaves unused where its base turns by more than 15 degrees."""
+    table, forces = slices.table, solution.forces
+    sharp = -np.diff(np.arcsin(table["sin"])) > np.radians(15)
+    if not sharp.any():
+        return 0.0
+    f, g = side_strength(slices)
+    unused = np.maximum(f * forces["thrust"] + g - forces["shear"] * solution.factor[0], 0)[:-1]
+    return float((unused * -np.diff(table["sin"] / table["cos"]))[sharp].sum())
+
+
 def _far_from_circle(slices: Slices) -> Mask:
     """Whether some base's normal misses the centre by over 45 degrees, where the surface follows a hard layer.
 
@@ -83,7 +95,9 @@ def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
     if -strength[strength < 0].sum() > 0.01 * strength[strength > 0].sum():
         found.append("the shear strength of some slices is negative, which lowers F; check the pore pressure")
     if -forces["thrust"].min() > 0.25 * forces["thrust"].max() > 1e-3 * table["weight"].sum():
-        found.append("there is tension between slices; if the soil cannot hold it, add a [tension_crack]")
+        found.append("there is tension between slices; if the soil cannot hold it, add or deepen [tension_crack]")
+    if _unused_at_bends(slices, solution) > 0.05 * (np.maximum(strength, 0) / table["cos"]).sum():
+        found.append("the mass must shear at sharp bends, which slices hardly count, so F errs low; compare with srm")
     return found
 
 

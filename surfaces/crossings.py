@@ -23,13 +23,23 @@ class Crossing(NamedTuple):
     """The force's elevation in the frame."""
 
 
-def pieces_at(traces: Traces, x: float) -> tuple[Ints, Ints]:
-    """The surfaces whose mass reaches past both sides of x, and the piece of each that starts there or holds it."""
-    x += 1e-3 * traces.frame.section.tolerance
-    piece = np.flatnonzero((traces.pieces["x0"] <= x) & (x < traces.pieces["x1"]))
+def pieces_at(traces: Traces, x: float) -> tuple[Ints, Ints, Floats]:
+    """The surfaces whose mass stands on the line at x, which is a strip's edge; a piece of each there; and its y.
+
+    A mass that ends at x counts if it ends in a vertical face, but not if it thins out there or starts at a crack.
+    """
+    pieces, tolerance = traces.pieces, traces.frame.section.tolerance
+    hair = 1e-3 * tolerance
+    (piece,) = np.nonzero((pieces["x0"] <= x + hair) & (x + hair < pieces["x1"]))
     surface = np.searchsorted(traces.first, piece, side="right") - 1
-    inside = traces.pieces["x0"][traces.first[surface]] < x - 2e-3 * traces.frame.section.tolerance
-    return surface[inside], piece[inside]
+    faced = (pieces["top0"][piece] - pieces["y0"][piece] > tolerance) & ~traces.cracked[surface]
+    inside = (pieces["x0"][traces.first[surface]] < x - hair) | faced
+    last = traces.first[1:] - 1
+    (ending,) = np.nonzero(
+        (np.abs(pieces["x1"][last] - x) <= hair) & (pieces["top1"][last] - pieces["y1"][last] > tolerance)
+    )
+    y = np.r_[pieces["y0"][piece[inside]], pieces["y1"][last[ending]]]
+    return np.r_[surface[inside], ending], np.r_[piece[inside], last[ending]], y
 
 
 class PileRows:
@@ -43,8 +53,7 @@ class PileRows:
     def crossings(self, traces: Traces) -> list[Crossing]:
         frame, found = traces.frame, []
         for pile, table, head in zip(self._piles, self._tables, self._heads, strict=True):
-            surface, piece = pieces_at(traces, frame.local_x(pile.x))
-            y = traces.pieces["y0"][piece]  # strips have an edge at every row
+            surface, piece, y = pieces_at(traces, frame.local_x(pile.x))
             depth = head - frame.origin[1] - y
             force = np.interp(depth, table.depth, table.force) / pile.spacing
             crossing = (surface, piece, depth, force, y + np.interp(depth, table.depth, table.arm))

@@ -16,6 +16,8 @@ FINE = 8001
 
 def masses(frame: Frame, surface: Surface, slices: int) -> list[Trials]:
     """One trial for each separate mass, sliding the frame's way. Raises NoAnswer if none closes on the ground."""
+    if surface.log_spiral and frame.sign * (surface.log_spiral.center[0] - surface.log_spiral.start[0]) < 0:
+        return []
     line, centre, radius = _outline(frame, surface)
     found, faults = [], []
     for start, end in _buried_spans(frame, line):
@@ -50,8 +52,6 @@ def _outline(frame: Frame, surface: Surface) -> tuple[Floats, Floats, float]:
         radius = reach = surface.circle.radius
     elif surface.log_spiral:
         offset = frame.line(np.array([surface.log_spiral.start]))[0] - centre
-        if offset[0] > 0:
-            raise NoAnswer("the spiral slides the other way", "invalid_surface")
         reach, start = np.hypot(*offset), np.arctan2(offset[1], offset[0]) % (2 * np.pi)
         growth = np.radians(surface.log_spiral.angle)
     # Between these two angles the curve runs steadily to the right.

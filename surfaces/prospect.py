@@ -18,6 +18,17 @@ SMALLEST = 0.02
 """The shortest slide that a search tries, as a share of the slope's height."""
 
 
+def relative_size(traces: Traces) -> Floats:
+    """Each mass's size over the least that a search tries.
+
+    Behind a crack that is a quarter of its depth in width, since water in it would topple any thinner sliver.
+    """
+    section, upper, lower = traces.frame.section, traces.pieces[traces.first[:-1]], traces.pieces[traces.first[1:] - 1]
+    width, crack = lower["x1"] - upper["x0"], section.model.tension_crack
+    size = np.hypot(width, lower["y1"] - upper["y0"]) / (SMALLEST * section.height)
+    return np.asarray(np.where(traces.cracked, np.minimum(size, 4 * width / crack.depth), size) if crack else size)
+
+
 class Prospect:
     def __init__(self, frame: Frame, objective: Objective, slices: int, least_depth: float | None) -> None:
         """With `least_depth` this is a search, and the limits of `[search]` apply."""
@@ -47,10 +58,8 @@ class Prospect:
         return values
 
     def _off_limits(self, traces: Traces, least_depth: float) -> Mask:
-        frame, (x, y, *_) = self.frame, traces.trials
-        tolerance = frame.section.tolerance
-        upper, lower = frame.on_ground(frame.limits)[0] + [-tolerance, tolerance]
-        short = np.hypot(x[:, -1] - x[:, 0], y[:, -1] - y[:, 0]) < SMALLEST * frame.section.height
-        end = traces.pieces["x1"][traces.first[1:] - 1]
-        astray = (x[:, 0] < upper[0]) | (x[:, 0] > upper[1]) | (end < lower[0]) | (end > lower[1])
+        frame, (x, _), tolerance = self.frame, traces.ends, self.frame.section.tolerance
+        least, most = frame.on_ground(frame.limits)[0].T
+        astray = ((x < least - tolerance) | (x > most + tolerance)).any(axis=1)
+        short = relative_size(traces) < 1
         return np.asarray(short | astray | (traces.depth < max(least_depth, tolerance / 10)))

@@ -17,7 +17,7 @@ from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.given import masses
 from slipcheck.surfaces.noncircular_search import BLOCK_STAGES, STAGES, evaluate_sound, search_polylines
-from slipcheck.surfaces.prospect import SMALLEST, Objective, Prospect
+from slipcheck.surfaces.prospect import Objective, Prospect, relative_size
 from slipcheck.surfaces.trace import Traces, Trials, trace
 
 SEARCHES = ("circular", "noncircular")
@@ -71,7 +71,9 @@ def survey(
 ) -> Found:
     """Raises NoAnswer with the reason. `seeds` are left-to-right lines from which a non-circular search also starts."""
     if section.overhang:
-        raise NoAnswer(f"the soil overhangs at {section.overhang}, so it has no single ground line", "unsupported")
+        raise NoAnswer(
+            f"the soil overhangs at {section.overhang}; if rock supports it, add a rigid region", "unsupported"
+        )
     if name not in SEARCHES:
         surface = next(surface for surface in section.model.surfaces if surface.name == name)
         return _on_given(section, surface, objective, slices)
@@ -103,20 +105,21 @@ def _on_given(section: Section, surface: Surface, objective: Objective, slices: 
         count = max(count, len(parts))
         for trials in parts:
             prospect.evaluate(trials)
-    if not prospects:
-        raise next((why for why in invalid if "other way" not in str(why)), invalid[0])
-    best = min(prospects, key=lambda prospect: prospect.lowest)
     faults = {Fault(int(fault)) for prospect in prospects for fault in np.flatnonzero(prospect.faults)}
     trouble = faults - {Fault.NONE, Fault.NOT_DRIVEN, Fault.OUTSIDE}
-    if best.best is None:
-        raise NoAnswer(FAULT_TEXT[min(trouble or faults)])
+    best = min(prospects, key=lambda prospect: prospect.lowest, default=None)
+    if best is None or best.best is None:
+        raise invalid[0] if invalid and not trouble else NoAnswer(FAULT_TEXT[min(trouble or faults)])
     traces, _ = trace(best.frame, best.best, slices)
     warnings = [f"it cuts out {count} separate masses; this is the least safe"] * (count > 1)
     if count > 1 and trouble:
         warnings.append(f"another of its masses has no factor, as {FAULT_TEXT[min(trouble)]}")
-    if section.model.tension_crack and not traces.cracked[0]:
-        warnings.append("it is nowhere as deep as the tension crack, so it is analysed uncracked")
-    return Found(traces, best.lowest, warnings)
+    return Found(traces, best.lowest, warnings + _crack_warnings(traces))
+
+
+def _crack_warnings(traces: Traces) -> list[str]:
+    uncracked = traces.frame.section.model.tension_crack and not traces.cracked[0]
+    return ["it is nowhere as deep as the tension crack, so it is analysed uncracked"] if uncracked else []
 
 
 def _search(prospect: Prospect, name: str, seeds: Sequence[Floats], three_blocks: bool) -> None:
@@ -154,12 +157,12 @@ def _is_surface_slide(traces: Traces, least_depth: float) -> bool:
 
 
 def _search_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> list[str]:
-    frame, (x, y, *_) = traces.frame, traces.trials
+    frame, (x, y) = traces.frame, traces.ends
     section, search, warnings = frame.section, frame.section.model.search, []
     length = float(np.hypot(x[0, -1] - x[0, 0], y[0, -1] - y[0, 0]))
     if surface_slide:
         warnings.append("a surface slide in cohesionless soil governs; set search.min_depth to look at deeper ones")
-    elif length < 1.5 * SMALLEST * section.height:
+    elif relative_size(traces)[0] < 1.5:
         warnings.append("it is as small as the search goes, so a local failure governs; see search.min_depth")
     if least_depth and traces.depth[0] < 1.02 * least_depth:
         limit = "search.min_depth" if least_depth == search.min_depth else "the mesh"
@@ -173,4 +176,4 @@ def _search_warnings(traces: Traces, least_depth: float, surface_slide: bool) ->
                 warnings.append("it reaches an end of the section; extend the section, as F may then be lower")
         elif getattr(search, key) and np.abs(end - limits).min() < 2e-3 * length:
             warnings.append(f"it touches a limit of search.{key}; F may be lower beyond it")
-    return list(dict.fromkeys(warnings))
+    return list(dict.fromkeys(warnings + _crack_warnings(traces)))

@@ -49,6 +49,13 @@ class Traces(NamedTuple):
         """Sum a value of the pieces over each surface."""
         return np.add.reduceat(values, self.first[:-1])
 
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """(surfaces, 2) x and y of the upper and lower ends; the upper as it would be with no crack."""
+        upper, lower = self.pieces[self.first[:-1]], self.pieces[self.first[1:] - 1]
+        x = np.column_stack([np.where(self.cracked, self.trials.x[:, 0], upper["x0"]), lower["x1"]])
+        return x, np.column_stack([np.where(self.cracked, self.trials.y[:, 0], upper["y0"]), lower["y1"]])
+
     def spread(self, values: Floats) -> Floats:
         """Repeat a value of the surfaces for each of its pieces."""
         return np.repeat(values, np.diff(self.first))
@@ -130,7 +137,7 @@ def _lay(
     if not span > tolerance:
         return start, Fault.OUTSIDE.value, False
     slack = 3e-4 * span  # a chord may cut the corner at a toe that the curve itself clears
-    end, strip, emerged, diverted = start, 0, False, False
+    end, strip, late, emerged, diverted = start, 0, False, False, False
     for k in range(len(xs) - 1):
         run = xs[k + 1] - xs[k]
         if run <= hair:
@@ -171,7 +178,7 @@ def _lay(
             if y0 > top0 + slack or y1 > top1 + slack:
                 return start, Fault.IN_AIR.value, diverted
             if cell == top or (end == start and y0 >= top0 and y1 >= top1):
-                emerged = end > start
+                late, emerged = late or end == start, end > start
             elif emerged or (end > start and abs(min(y0, top0) - pieces[end - 1]["y1"]) > 2 * slack):
                 return start, Fault.BLOCKED.value, diverted
             else:
@@ -188,11 +195,25 @@ def _lay(
         end -= 1
     if end == start:
         return start, Fault.OUTSIDE.value, diverted
-    # A mass that ends against the side of rigid ground has no way out.
-    final = pieces[end - 1]
-    if emerged and final["y1"] < min(final["top1"], levels[min(final["strip"] + 1, len(cells) - 1), -1, 0]) - slack:
+    # Where it ran along rigid ground at the surface, the mass must thin out, or else that ground would be cut through.
+    first, final = pieces[start], pieces[end - 1]
+    if (
+        late and _cover(edges, levels, first["strip"], first["x0"] - 2 * hair, first["top0"]) > first["y0"] + slack
+    ) or (
+        emerged and _cover(edges, levels, final["strip"], final["x1"] + 2 * hair, final["top1"]) > final["y1"] + slack
+    ):
         return start, Fault.BLOCKED.value, diverted
     return end, Fault.NONE.value, diverted
+
+
+@kernel
+def _cover(edges: Floats, levels: Floats, strip: int, beyond: float, top: float) -> float:
+    """The ground at the end of a mass: `top`, unless a vertical face there drops lower just `beyond`."""
+    if beyond < edges[strip] and strip > 0:
+        return min(top, float(levels[strip - 1, -1, 1]))
+    if beyond > edges[strip + 1] and strip + 1 < len(levels):
+        return min(top, float(levels[strip + 1, -1, 0]))
+    return top
 
 
 @kernel

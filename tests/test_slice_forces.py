@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from sections import CIRCLE, ROW, SLOPE, SOIL, factor, lem, slope
+from sections import CIRCLE, ROW, SLOPE, SOIL, factor, keys, lem, slope, transformed
 
 import slipcheck
 
@@ -118,3 +118,14 @@ def test_yield_coefficient():
 def test_an_unstable_slope_has_no_yield_coefficient():
     result = lem(slope(soil=SOIL | {"cohesion": 1}), "bishop", "circular", yield_coefficient=True)
     assert result.yield_coefficient is None and "below 1" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_line_load_or_pile_on_the_face_itself_counts(sign):
+    def on_face(**more):
+        return factor(slipcheck.Model(**transformed(keys(CUT, surfaces=[PLANE], **more), sign)), "janbu")
+
+    assert on_face(line_loads=[{"x": 30, "force": 100}]) == pytest.approx(block(down=100), rel=1e-7)
+    assert on_face(piles=[ROW | {"x": 30, "length": 14, "force": 480}]) == pytest.approx(
+        block(passive=(0, -200)), rel=1e-7
+    )

@@ -207,3 +207,11 @@ def test_mesh_is_finest_along_the_mechanism(plain):
     size = np.ptp(corners, axis=1).max(axis=1)
     strain = plain.fields.cell_data["shear_strain"]
     assert np.median(size[strain > np.quantile(strain, 0.8)]) < np.median(size[strain < np.quantile(strain, 0.1)]) / 4
+
+
+@pytest.mark.parametrize("levels", [(4, 0), (0, 4)], ids=["behind the face", "in front of it"])
+def test_a_water_line_that_steps_at_a_vertical_face(levels):
+    cut = [[0, -5], [30, -5], [30, 0], [15, 0], [15, 5], [0, 5]]
+    water = {"piezometric_line": [[0, levels[0]], [15, levels[0]], [15, levels[1]], [30, levels[1]]]}
+    model = slope(cut, {"unit_weight": 20, "cohesion": 25, "friction_angle": 25}, water=water)
+    assert srm(model).factor_of_safety == pytest.approx(factor(model, "spencer", "circular"), rel=0.04)

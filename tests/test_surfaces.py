@@ -194,3 +194,46 @@ def test_false_roots_are_rejected_and_counted():
     assert any("m_alpha" in why for why in result.rejected)
     false = slope(surfaces=[{"name": "given", "polyline": unscreened.slip_surface.points}])
     assert warned(lem(false, "spencer"), "may be false")
+
+
+def test_a_surface_cannot_cut_through_a_rigid_buttress():
+    def buttressed(material):
+        regions = [*keys()["regions"], {"material": "buttress", "polygon": [[12, 10], [32, 0], [42, 0]]}]
+        return slipcheck.Model(
+            materials={"soil": SOIL, "buttress": material}, regions=regions, surfaces=[circle(29, 24, 24.2)]
+        )
+
+    rigid, strong = (
+        buttressed({"unit_weight": 22, "strength": "rigid"}),
+        buttressed({"unit_weight": 22, "cohesion": 5e3}),
+    )
+    assert "blocks it" in lem(rigid).reason
+    assert factor(rigid, "bishop", "circular") == pytest.approx(factor(strong, "bishop", "circular"), rel=5e-3)
+
+
+def test_a_surface_that_runs_out_on_bedrock_is_not_at_the_end_of_the_section():
+    regions = [
+        {"material": "soil", "polygon": [[0, 2], [28, 2], *SLOPE[4:]]},
+        {"material": "rock", "polygon": [*SLOPE[:4], [28, 2], [0, 2]]},
+    ]
+    model = slipcheck.Model(materials={"soil": SOIL, "rock": {"unit_weight": 22, "strength": "rigid"}}, regions=regions)
+    result = lem(model, "spencer", "circular")
+    assert result.warnings == ()
+    assert result.factor_of_safety == pytest.approx(
+        factor(slope(regions[0]["polygon"]), "spencer", "circular"), rel=2e-3
+    )
+
+
+def test_a_polyline_that_undercuts_prandtl_is_flagged():
+    """A sharp V gives 4 c / q, against the exact 5.14, because no slice method shears the mass at its bend."""
+    model = slope([[0, -10], [40, -10], [40, 0], [0, 0]], CLAY, loads=[{"x": [18, 22], "pressure": 100}])
+    result = lem(model, "spencer", "noncircular")
+    assert 3.99 < result.factor_of_safety * 100 / 50 < 2 + math.pi and warned(result, "errs low")
+    assert not warned(lem(slope(), "spencer", "noncircular"), "errs low")
+
+
+def test_a_wet_crack_does_not_shave_a_sliver_off_a_vertical_face():
+    cut = [[0, -5], [30, -5], [30, 0], [15, 0], [15, 5], [0, 5]]
+    result = lem(slope(cut, CLAY, tension_crack={"depth": 2, "water_fill": 1}), "bishop", "circular")
+    assert np.ptp(result.slip_surface.points[:, 0]) >= 0.5
+    assert warned(lem(slope(tension_crack={"depth": 9}), "bishop", "circular"), "uncracked")
