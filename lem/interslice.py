@@ -18,6 +18,7 @@ from slipcheck.model.arrays import Floats, Ints, Records
 from slipcheck.model.compiled import kernel
 from slipcheck.surfaces.faults import Fault
 
+PROBE = 0.01
 STEEPEST = 1.35
 """Lambda is sought up to the tangent of this angle, in radians, either way."""
 
@@ -30,7 +31,7 @@ def balance_forces(slices: Slices, f: Floats, g: Floats | None = None, divided: 
 
 
 def balance_all(slices: Slices, f: Floats, g: Floats | None = None) -> Solution:
-    """F and lambda from force and moment equilibrium. Of several roots, it takes the first on the way from zero."""
+    """F and lambda from force and moment equilibrium."""
     solution = Solution.blank(slices)
     _solve_all(slices.table, slices.first, f, np.zeros_like(f) if g is None else g, False, True, solution)
     return solution
@@ -99,42 +100,63 @@ def force_root(
 
 
 @kernel
+def _walk(
+    table: Records, f: Floats, g: Floats, near: float, k: float, direction: float, load: float, forces: Records
+) -> tuple[float, float]:
+    """k and atan(lambda) of the first root of the moment beyond the angle `near`; NaN if there is none.
+
+    It takes secant steps until the residual changes sign, then closes in by the Illinois rule.
+    """
+    small = 1e-9 * load * (table[-1]["x"] - table[0]["x"] + table[0]["width"])
+    angle, near_value, far, far_value, k_near, stride = near, nan, nan, nan, k, 0.2
+    for _ in range(60):
+        k = force_root(table, f, g, tan(angle), False, k_near, load, forces) if abs(angle) < STEEPEST else nan
+        if isnan(k):
+            stride = abs(angle - near) / 3
+            if stride < 2e-3 or not isnan(far):
+                break
+            angle = near + direction * stride
+            continue
+        value = forces[-1]["thrust_moment"]
+        if abs(value) < small:
+            return k, angle
+        if value * near_value < 0:
+            far, far_value = near, near_value
+        else:
+            far_value *= 1 - value / near_value if abs(value) < abs(near_value) else 0.5
+        ahead = direction * value * (near - angle) / (value - near_value)
+        near, near_value, k_near = angle, value, k
+        if isnan(far):
+            angle += direction * (min(ahead, stride) if ahead > 0 else stride)
+        else:
+            angle = (near * far_value - far * near_value) / (far_value - near_value)
+    return nan, nan
+
+
+@kernel
 def _moment_root(
     table: Records, f: Floats, g: Floats, k_level: float, load: float, forces: Records
 ) -> tuple[float, float]:
     """k and lambda that balance moments too, starting from the forces of lambda = 0; NaN if there are none."""
     level = forces[-1]["thrust_moment"]
-    small = 1e-9 * load * (table[-1]["x"] - table[0]["x"] + table[0]["width"])
-    if abs(level) < small:
-        return k_level, 0.0
-    k = force_root(table, f, g, tan(0.02), False, k_level, load, forces)
+    k = force_root(table, f, g, tan(PROBE), False, k_level, load, forces)
     downhill = 1.0 if isnan(k) or (forces[-1]["thrust_moment"] - level) * level < 0 else -1.0
-    for direction in (downhill, -downhill):
-        # Walk out from zero, by secant steps, until the residual changes sign; then close in by the Illinois rule.
-        near, near_value, far, far_value, k_near, stride = 0.0, level, nan, nan, k_level, 0.2
-        angle = direction * stride
-        for _ in range(60):
-            k = force_root(table, f, g, tan(angle), False, k_near, load, forces) if abs(angle) < STEEPEST else nan
-            if isnan(k):
-                stride = abs(angle - near) / 3
-                if stride < 2e-3 or not isnan(far):
-                    break
-                angle = near + direction * stride
-                continue
-            value = forces[-1]["thrust_moment"]
-            if abs(value) < small:
-                return k, tan(angle)
-            if value * near_value < 0:
-                far, far_value = near, near_value
-            else:
-                far_value *= 1 - value / near_value if abs(value) < abs(near_value) else 0.5
-            ahead = direction * value * (near - angle) / (value - near_value)
-            near, near_value, k_near = angle, value, k
-            if isnan(far):
-                angle += direction * (min(ahead, stride) if ahead > 0 else stride)
-            else:
-                angle = (near * far_value - far * near_value) / (far_value - near_value)
-    return nan, nan
+    k, angle = _walk(table, f, g, 0.0, k_level, downhill, load, forces)
+    if isnan(k):
+        k, angle = _walk(table, f, g, 0.0, k_level, -downhill, load, forces)
+    if isnan(k):
+        return nan, nan
+    # More shear should lessen the moment. Where it adds to it, this is the lower and false one of a pair of roots.
+    shear = 0.0
+    for i in range(len(table) - 1):
+        shear += (f[i] * forces[i]["thrust"] + g[i]) * table[i]["width"]
+    beyond = force_root(table, f, g, tan(angle + PROBE), False, k, load, forces)
+    if forces[-1]["thrust_moment"] * shear > 0 and not isnan(beyond):
+        other_k, other_angle = _walk(table, f, g, angle + PROBE, beyond, 1.0, load, forces)
+        if not isnan(other_k):
+            k, angle = other_k, other_angle
+    march(table, f, g, tan(angle), k, forces)
+    return k, tan(angle)
 
 
 @kernel

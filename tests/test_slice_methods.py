@@ -168,7 +168,10 @@ def test_closed_forms_refuse_nonsense():
 @pytest.mark.parametrize("method", ["sarma", "janbu_generalized"])
 def test_methods_without_a_published_value_agree_with_spencer(case, method):
     model = published(f"lem/fredlund_krahn_{case}")
-    assert factor(model, method) == pytest.approx(factor(model, "spencer"), rel=0.02)
+    # On a smooth circle the assumption hardly matters. At the seam's kinks, a thrust line held to the third points
+    # gives 2 to 3% less than parallel forces do, however many terms its series has.
+    apart = 0.03 if "seam" in case else 0.005
+    assert factor(model, method) == pytest.approx(factor(model, "spencer"), rel=apart)
 
 
 def test_generalized_janbu_keeps_the_thrust_near_the_third_point():

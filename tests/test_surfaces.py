@@ -7,6 +7,7 @@ import pytest
 from sections import CIRCLE, POLYLINE, SLOPE, SOIL, factor, keys, lem, published, random_keys, slope, srm, transformed
 
 import slipcheck
+from slipcheck.comparisons.notes import DISAGREEMENT
 from slipcheck.lem.analysis import Analysis
 from slipcheck.model.section import Section
 from slipcheck.surfaces.survey import survey
@@ -189,8 +190,8 @@ def test_false_roots_are_rejected_and_counted():
     analysis = Analysis(Section(model), "spencer", "noncircular", 50)
     unscreened = survey(Section(model), "noncircular", lambda traces: analysis.solve(traces, 0)[1][:2], 50)
     result = lem(model, "spencer", "noncircular")
-    assert result.factor_of_safety == pytest.approx(srm(model).factor_of_safety, rel=0.03)
-    assert unscreened.factor < 0.9 * result.factor_of_safety
+    assert result.factor_of_safety == pytest.approx(srm(model).factor_of_safety, rel=DISAGREEMENT)
+    assert unscreened.factor < 0.8 * result.factor_of_safety
     assert any("m_alpha" in why for why in result.rejected)
     false = slope(surfaces=[{"name": "given", "polyline": unscreened.slip_surface.points}])
     assert warned(lem(false, "spencer"), "may be false")
