@@ -16,7 +16,7 @@ from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
 from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
 
-BUDGETS = (500, 1200, 2600, 5500, 10000)
+BUDGETS = (500, 1200, 2600, 5000, 8500)
 """Elements asked of each mesh in turn."""
 SETTLED = 0.006
 """Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""

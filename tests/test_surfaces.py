@@ -7,7 +7,6 @@ import pytest
 from sections import CIRCLE, POLYLINE, SLOPE, SOIL, factor, keys, lem, published, random_keys, slope, srm, transformed
 
 import slipcheck
-from slipcheck.comparisons.notes import DISAGREEMENT
 from slipcheck.lem.analysis import Analysis
 from slipcheck.model.section import Section
 from slipcheck.surfaces.survey import survey
@@ -186,14 +185,14 @@ def test_wedge_search_moves_three_blocks():
 
 def test_false_roots_are_rejected_and_counted():
     """Unscreened, this search falls to a root with reversed shear, far below the finite elements' factor."""
-    model = slope([*SLOPE[:3], [18, 0], *SLOPE[4:]], SOIL | {"cohesion": 30})
+    model = slope(soil=SOIL | {"cohesion": 40, "friction_angle": 10})
     analysis = Analysis(Section(model), "spencer", "noncircular", 50)
     unscreened = survey(Section(model), "noncircular", lambda traces: analysis.solve(traces, 0)[1][:2], 50)
     result = lem(model, "spencer", "noncircular")
-    assert result.factor_of_safety == pytest.approx(srm(model).factor_of_safety, rel=DISAGREEMENT)
+    assert result.factor_of_safety == pytest.approx(srm(model).factor_of_safety, rel=0.03)
     assert unscreened.factor < 0.8 * result.factor_of_safety
     assert any("m_alpha" in why for why in result.rejected)
-    false = slope(surfaces=[{"name": "given", "polyline": unscreened.slip_surface.points}])
+    false = model.model_copy(update={"surfaces": [{"name": "given", "polyline": unscreened.slip_surface.points}]})
     assert warned(lem(false, "spencer"), "may be false")
 
 

@@ -1,0 +1,46 @@
+"""The manual's code runs, and its references are complete."""
+
+import re
+
+import pytest
+from sections import ROOT
+
+import slipcheck
+from slipcheck.lem.methods import METHODS
+from slipcheck.model.table import Table
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [code for page in PAGES for code in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
+
+
+def named_in(*pages):
+    text = "".join((ROOT / "docs" / page).read_text() for page in pages)
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: str(len(code)))
+def test_python_examples_print_factors(code, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(code, {})
+    assert re.search(r"1\.\d{3}", capsys.readouterr().out)
+
+
+def test_the_first_model_is_whole(tmp_path):
+    (tmp_path / "model.toml").write_text(blocks("toml")[0])
+    assert slipcheck.limit_equilibrium(slipcheck.load(tmp_path / "model.toml")).answered
+
+
+def test_every_key_method_and_public_name_is_in_the_manual():
+    keys = {key for table in Table.__subclasses__() for key in table.model_fields}
+    assert keys - named_in(*(page.name for page in PAGES[1:])) == set()
+    assert set(METHODS) - named_in("limit-equilibrium.md") == set()
+    assert set(slipcheck.__all__) - named_in("python.md") == set()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
