@@ -31,6 +31,11 @@ NAMES = (
     "section.png",
     "piles.png",
     "design.png",
+    "seepage.png",
+    "seepage.vtu",
+    "dam.csv",
+    "life.png",
+    "construction.vtu",
     "design.csv",
 )
 
@@ -83,6 +88,7 @@ def _reporting(folder: Path) -> Iterator[None]:
 def _writers(results: Results) -> dict[str, Callable[[Path], object]]:
     from slipcheck.comparisons.pile_figure import design_figure, pile_figure
     from slipcheck.comparisons.section_figure import section_figure
+    from slipcheck.comparisons.seepage_figure import seepage_figure
 
     keys = {"format": results.model.format} | results.model.model_dump(mode="json", exclude_unset=True)
     writers: dict[str, Callable[[Path], object]] = {
@@ -90,6 +96,9 @@ def _writers(results: Results) -> dict[str, Callable[[Path], object]]:
     }
     if results.model.regions:
         writers["section.png"] = partial(_write_figure, section_figure, results)
+    if results.seepage and results.seepage.fields:
+        writers["seepage.png"] = partial(_write_figure, seepage_figure, results)
+        writers["seepage.vtu"] = partial(write_fields, results.seepage.fields)
     if results.design:
         writers["design.png"] = partial(_write_figure, design_figure, results)
         writers["design.csv"] = partial(_write_design, results.design)

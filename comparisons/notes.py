@@ -21,8 +21,9 @@ def on_model(section: Section) -> Iterator[str]:
     strength_keys = {"cohesion", "friction_angle", "dilation_angle", "tensile_strength", "cohesion_gradient"}
     for name, material in model.materials.items():
         unused = {
-            "permeability": "seepage is not supported yet",
-            "saturated_unit_weight": "there is no piezometric line" * (section.water_line is None),
+            "permeability": "there is no [water.seepage]" * (not model.water.seepage),
+            "saturated_unit_weight": "there is no water line"
+            * (section.water_line is None and not model.water.seepage),
             "ru": "the material is undrained" * (material.drainage == "undrained"),
             "cohesion_datum": "there is no cohesion_gradient" * (not material.cohesion_gradient),
         } | dict.fromkeys(sorted(strength_keys), "the material is rigid" * (material.strength == "rigid"))

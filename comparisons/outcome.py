@@ -11,7 +11,7 @@ import numpy as np
 
 from slipcheck.comparisons.pile_limits import pile_checks
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result
+from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result, SeepageResult
 from slipcheck.model.schema import Model
 
 FORMAT = 1
@@ -23,6 +23,7 @@ class Results:
     results: tuple[Result, ...] = ()
     piles: tuple[PileResult, ...] = ()
     pile_curves: tuple[PileCurve, ...] = field(default=(), repr=False)
+    seepage: SeepageResult | None = None
     design: DesignScan | None = None
     stresses: Fields | None = field(default=None, repr=False)
     """The stress method's stresses and displacements."""
@@ -70,7 +71,7 @@ class Results:
         from slipcheck import __version__
 
         head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
-        keys = ("results", "piles", "pile_curves", "checks", "design", "warnings")
+        keys = ("results", "piles", "pile_curves", "checks", "design", "seepage", "warnings")
         return head | {key: _plain(getattr(self, key)) for key in keys}
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:

@@ -17,12 +17,26 @@ if TYPE_CHECKING:
     from slipcheck.meshing.generate import SectionMesh
 
 
-def section_of(model: Model, mesh_size: float | None = None) -> Section:
+def dry_section(model: Model, mesh_size: float | None = None) -> Section:
+    """The section before any seepage is solved."""
     if not isinstance(model, Model):
         raise TypeError(f"expected a Model, not {type(model).__name__}; read a file with slipcheck.load(path)")
     if mesh_size is not None and not 0 < mesh_size < np.inf:
         raise ModelError(f"mesh size: {mesh_size} is not a length; give a number above zero")
     return Section(model.model_copy(update={"mesh": MeshSettings(size=mesh_size)}) if mesh_size else model)
+
+
+def section_of(model: Model, progress: Progress, mesh_size: float | None = None) -> tuple[Section, Results]:
+    """The section with its pore pressure, and the seepage that gave it, if any. A failed seepage raises NoAnswer."""
+    section = dry_section(model, mesh_size)
+    if not model.water.seepage:
+        return section, Results(model=section.model)
+    from slipcheck.fem.flow_net import summary
+    from slipcheck.fem.seepage import steady
+
+    progress("seepage")
+    heads = steady(dry_section(model), model.water.seepage)
+    return Section(section.model, heads.water()), Results(model=section.model, seepage=summary(heads))
 
 
 def joined(section: Section, *parts: Results) -> Results:
@@ -33,6 +47,7 @@ def joined(section: Section, *parts: Results) -> Results:
         results=results,
         piles=tuple(pile for part in parts for pile in part.piles),
         pile_curves=tuple(curve for part in parts for curve in part.pile_curves),
+        seepage=next((part.seepage for part in parts if part.seepage), None),
         stresses=next((part.stresses for part in parts if part.stresses), None),
         notes=tuple(dict.fromkeys([*warnings, *notes.on_model(section)])),
     )

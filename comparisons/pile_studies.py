@@ -39,10 +39,10 @@ def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
 
     from slipcheck.fem.pile_response import free_field
 
-    section = section_of(_with_piles(model))
+    section, water = section_of(_with_piles(model), progress)
     reduction, mesh = reduced(section, progress, with_davis=False)
     srm = reduction.results[0]
-    parts = [reduction, deflected(section, srm, mesh, progress)]
+    parts = [water, reduction, deflected(section, srm, mesh, progress)]
     if all(pile.force is not None or not pile.is_wall for pile in model.piles):
         parts.append(sliced(section, ["bishop"], ["circular"], progress))
     for name, pile in zip(model.pile_names, model.piles, strict=True):
@@ -60,7 +60,7 @@ def pile_design(model: Model, *, progress: Progress = quiet) -> Results:
     """F by limit equilibrium, and head displacement by a beam on springs, over the alternatives of `[design.scan]`."""
     from slipcheck.lem.pile_scan import scan
 
-    section = section_of(_with_piles(model))
+    section, water = section_of(_with_piles(model), progress)
     design = scan(section, progress)
     chosen = [one for one in (design.widest_spacing, design.shortest_pile) if one]
     warnings = [f"a chosen alternative: {warning}" for one in chosen for warning in one.warnings]
@@ -68,7 +68,7 @@ def pile_design(model: Model, *, progress: Progress = quiet) -> Results:
         "the scan can overstate F and leaves out the ground's own movement; check your choice without --design"
     )
     warnings += [*notes.on_slices(section, [design.surface]), *notes.on_stiffness(section, "pile displacements")]
-    return replace(joined(section, Results(model=model, notes=tuple(warnings))), design=design)
+    return replace(joined(section, water, Results(model=model, notes=tuple(warnings))), design=design)
 
 
 def _with_piles(model: Model) -> Model:

@@ -1,6 +1,7 @@
 """The section to scale, with the finite-element mechanism under the slip surfaces."""
 
 import textwrap
+from collections.abc import Callable
 from itertools import cycle
 
 import numpy as np
@@ -23,15 +24,25 @@ STRAIN = LinearSegmentedColormap.from_list("strain", [(1, 0.8, 0.3, 0), (0.96, 0
 
 
 def section_figure(results: Results) -> Figure:
+    def draw(ax: Axes, section: Section) -> None:
+        _draw_mechanism(ax, results)
+        _draw_surfaces(ax, section, results)
+
+    return on_section(results, draw)
+
+
+def on_section(results: Results, draw: Callable[[Axes, Section], None]) -> Figure:
+    """The section with its water, loads and supports, and whatever `draw` adds. An artist's gid is its legend entry."""
     section = Section(results.model)
+    if results.seepage:
+        section = section.varied(water={"piezometric_line": results.seepage.phreatic_line})
     figure = Figure(layout="constrained")
     ax = figure.add_subplot()
     _draw_soils(ax, section)
-    _draw_mechanism(ax, results)
     _draw_water(ax, section)
     _draw_loads(ax, section)
     _draw_supports(ax, section)
-    _draw_surfaces(ax, section, results)
+    draw(ax, section)
     ax.set(aspect="equal", xlabel=f"x ({section.units.length})", ylabel=f"y ({section.units.length})")
     ax.margins(0.02, 0.05)
     ax.ticklabel_format(useOffset=False, style="plain")
@@ -89,7 +100,7 @@ def _draw_water(ax: Axes, section: Section) -> None:
     x = np.column_stack([columns.edges[:-1], columns.edges[1:]]).ravel()
     level, ground = columns.water.ravel(), columns.levels[:, -1].ravel()
     ax.fill_between(x, ground, np.maximum(level, ground), color=WATER, alpha=0.15, lw=0)
-    ax.plot(x, np.where(level >= section.bottom, level, np.nan), color=WATER, lw=1, gid="piezometric line")
+    ax.plot(x, np.where(level >= section.bottom, level, np.nan), color=WATER, lw=1, gid="water line")
 
 
 def _draw_loads(ax: Axes, section: Section) -> None:

@@ -7,11 +7,12 @@ import shapely
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import deflected, flow_note, joined, reduced, section_of, sliced
+from slipcheck.comparisons.parts import deflected, dry_section, flow_note, joined, reduced, section_of, sliced
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
 from slipcheck.model.results import Fields, Progress, ReductionResult, StressResult, quiet
 from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
 
 DEFAULT_METHODS = ("ordinary", "bishop", "spencer")
 SLICE_RANGE = (4, 2000)
@@ -19,20 +20,20 @@ SLICE_RANGE = (4, 2000)
 
 def run(model: Model, *, progress: Progress = quiet) -> Results:
     """Strength reduction, the stress method, limit equilibrium and the piles, side by side."""
-    section = section_of(model)
+    section, water = section_of(model, progress)
     reduction, adapted = reduced(section, progress, with_davis=True)
     piles = deflected(section, reduction.results[0], adapted, progress)
     seeds = _mechanism_surfaces(reduction)
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
     slices = sliced(section, DEFAULT_METHODS, surfaces, progress, also_searched=["noncircular"])
     polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
-    return joined(section, reduction, piles, stress_method(model, progress=progress), slices, polyline)
+    return joined(section, water, reduction, piles, _stressed(section, surfaces, False, progress), slices, polyline)
 
 
 def strength_reduction(model: Model, *, mesh_size: float | None = None, progress: Progress = quiet) -> Results:
     """`srm`, and `srm_davis` where a dilation angle is below the friction angle. `mesh_size` fixes a uniform mesh."""
-    section = section_of(model, mesh_size)
-    return joined(section, reduced(section, progress, with_davis=True)[0])
+    section, water = section_of(model, progress, mesh_size)
+    return joined(section, water, reduced(section, progress, with_davis=True)[0])
 
 
 def limit_equilibrium(
@@ -51,13 +52,14 @@ def limit_equilibrium(
     from slipcheck.lem.methods import METHODS
     from slipcheck.surfaces.survey import surface_names
 
-    section, methods, surfaces = section_of(model), _listed(methods), _listed(surfaces)
+    methods, surfaces = _listed(methods), _listed(surfaces)
     for name in methods:
         if name not in METHODS:
             raise ModelError(f"unknown method '{name}'; {suggest(name, METHODS)}")
     if slices is not None and not SLICE_RANGE[0] <= slices <= SLICE_RANGE[1]:
         raise ModelError(f"slices: {slices} is out of range; use {SLICE_RANGE[0]} to {SLICE_RANGE[1]}")
-    names, parts = surface_names(model, surfaces), []
+    names, parts = surface_names(dry_section(model).model, surfaces), []
+    section, water = section_of(model, progress)
     for method in methods or DEFAULT_METHODS:
         # A method of blocks has no use for the default circular search.
         own = [*names[:-1], "noncircular"] if METHODS[method].blocks and not surfaces else names
@@ -65,22 +67,36 @@ def limit_equilibrium(
     if not methods:
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
     caution = notes.on_pile_forces([result for part in parts for result in part.results])
-    return joined(section, *parts, Results(model=model, notes=tuple(caution)))
+    return joined(section, water, *parts, Results(model=model, notes=tuple(caution)))
 
 
 def stress_method(
     model: Model, *, surfaces: Sequence[str] | None = None, elastic: bool = False, progress: Progress = quiet
 ) -> Results:
     """`fe_stress` on each surface; by default the given ones and the circular search."""
-    from slipcheck.fem.stress_method import StressMethod
     from slipcheck.surfaces.survey import surface_names
 
-    section, names = section_of(model), surface_names(model, _listed(surfaces))
+    names = surface_names(dry_section(model).model, _listed(surfaces))
+    section, water = section_of(model, progress)
+    return joined(section, water, _stressed(section, names, elastic, progress))
+
+
+def seepage(model: Model, *, progress: Progress = quiet) -> Results:
+    """Steady seepage alone. Every other analysis of a model with `[water.seepage]` includes it."""
+    if not dry_section(model).model.water.seepage:
+        raise ModelError("water.seepage: is missing; add it, with left_level and right_level")
+    return joined(*section_of(model, progress))
+
+
+def _stressed(section: Section, names: Sequence[str], elastic: bool, progress: Progress) -> Results:
+    from slipcheck.fem.stress_method import StressMethod
+
+    model = section.model
     try:
         method = StressMethod(section, elastic, progress)
     except NoAnswer as why:
         results = tuple(StressResult.without_answer("fe_stress", name, why) for name in names)
-        return joined(section, Results(model=model, results=results))
+        return Results(model=model, results=results)
     results = tuple(method.on(name) for name in names)
     face = min(results, key=lambda result: result.factor_of_safety or np.inf).face
     warnings = [*notes.on_elements(section)]
@@ -88,14 +104,14 @@ def stress_method(
         warnings += flow_note(section, "the stress method's stresses")
     if len(set(section.region_soils)) > 1 or model.piles:
         warnings += notes.on_stiffness(section, "the stress method's stresses")
-    return joined(section, Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings)))
+    return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings))
 
 
 def mesh(model: Model, *, mesh_size: float | None = None) -> Fields:
     """The stress method's mesh: `mesh_size`, or `[mesh] size`, or graded towards slopes, loads and piles."""
     from slipcheck.meshing.generate import standard_mesh
 
-    return standard_mesh(section_of(model, mesh_size)).fields({}, {})
+    return standard_mesh(section_of(model, quiet, mesh_size)[0]).fields({}, {})
 
 
 def _listed(names: Sequence[str] | None) -> list[str]:

@@ -9,12 +9,15 @@ from rich.text import Text
 from slipcheck.comparisons import pile_tables
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
-from slipcheck.model.results import ReductionResult, Result, SliceResult, StressResult, SurfaceResult
+from slipcheck.model.errors import point_text
+from slipcheck.model.results import ReductionResult, Result, SeepageResult, SliceResult, StressResult, SurfaceResult
 from slipcheck.model.units import UNITS, Units
 
 
 def render(results: Results) -> RenderableType:
     parts: list[RenderableType] = [literal(results.model.title, "bold")] if results.model.title else []
+    if results.seepage:
+        parts.append(_seepage(results.seepage, UNITS[results.model.units]))
     if results.results:
         parts.append(_factors(results))
     if results.piles:
@@ -33,6 +36,18 @@ def as_text(results: Results) -> str:
     text = io.StringIO()
     Console(file=text, width=110, color_system=None, force_jupyter=False).print(render(results))
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def _seepage(seepage: SeepageResult, units: Units) -> RenderableType:
+    found = [
+        f"discharge {seepage.discharge:.4g} {units.length}2 per unit time (in and out agree to {seepage.imbalance:.0e})"
+    ]
+    if seepage.exit_elevation is not None:
+        found.append(f"water leaves up to y = {seepage.exit_elevation:.3f}")
+    if seepage.exit_gradient_at:
+        x, y = seepage.exit_gradient_at
+        found.append(f"exit gradient {seepage.exit_gradient:.3g} near {point_text(round(x, 1), round(y, 1))}")
+    return literal(f"Seepage on {seepage.elements:,} elements: {'; '.join(found)}")
 
 
 def _factors(results: Results) -> Table:

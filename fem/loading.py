@@ -52,10 +52,13 @@ def _pore_pressure(continuum: Continuum) -> Floats:
     corners = mesh.triangles.p[:, mesh.triangles.t]
     section, soil = continuum.section, np.tile(mesh.soil, 3)
     x, y = _nudged(section, corners[0], corners[0].mean(axis=0) - corners[0]).ravel(), corners[1].ravel()
-    # Snapping can leave a node a hair off the ground; the stress of that hair of soil must not lift it.
-    on_ground = (section.depth(x, y) < section.tolerance) & (section.soils["ru"][soil] > 0)
-    ru_on_ground = section.soils["ru"][soil] * section.water_pressure(x, y)
-    pressure = np.where(on_ground, ru_on_ground, section.pore_pressure(x, y, soil)).reshape(3, -1)
+    # A node may be a hair off the ground, or off a computed field's own mesh. That error must not lift the soil.
+    soils = section.soils[soil]
+    share = soils["ru"] + soils["piezometric"] * bool(section.water and section.water.open_ground)
+    on_ground = (section.depth(x, y) < section.tolerance) & (share > 0)
+    pressure = np.where(on_ground, share * section.water_pressure(x, y), section.pore_pressure(x, y, soil)).reshape(
+        3, -1
+    )
     xi, eta = continuum.basis.X
     return np.asarray(pressure.T @ np.array([1 - xi - eta, xi, eta]))
 

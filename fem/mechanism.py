@@ -7,8 +7,8 @@ from slipcheck.fem.system import System
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import point_text
 from slipcheck.model.results import Fields
-from slipcheck.model.schema import Face
 from slipcheck.model.soils import cohesion_at
+from slipcheck.model.values import Face
 
 
 class Mechanism:

@@ -11,8 +11,8 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import PileCurve, PileResult, Progress, quiet
-from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
 
 STEPS = 10
 """Even steps of F up to collapse, besides those that land on 1 and on the target."""

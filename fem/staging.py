@@ -17,8 +17,8 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import Fields, Progress
-from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
 
 NEAR_COLLAPSE = 0.99
 """The share of a collapse factor up to which equilibrium is sought."""

@@ -13,8 +13,8 @@ from slipcheck.meshing.generate import SectionMesh, generate
 from slipcheck.meshing.sizes import adapted_sizes, first_sizes
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
-from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
 
 BUDGETS = (500, 1200, 2600, 5000, 8500)
 """Elements asked of each mesh in turn."""

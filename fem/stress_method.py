@@ -18,9 +18,10 @@ from slipcheck.meshing.generate import standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
-from slipcheck.model.schema import Face, Search
+from slipcheck.model.schema import Search
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
+from slipcheck.model.values import Face
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.survey import SEARCHES, survey

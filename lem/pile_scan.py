@@ -12,8 +12,8 @@ from slipcheck.lem.pile_site import Slide, site_of, slope_face, unpiled_slide
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import Alternative, DesignScan, PileResult, Progress
-from slipcheck.model.schema import Face
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
 
 POSITIONS = (0.2, 0.35, 0.5, 0.65, 0.8)
 """From the toe, as shares of the slope's length."""
@@ -76,7 +76,7 @@ def _assess(section: Section, row: int, one: Alternative, slide: Slide | NoAnswe
         pile = model.piles[row].model_copy(
             update={"x": one.x, "spacing": one.spacing, "length": one.length, "hand_check": {}}
         )
-        varied = Section(model.model_copy(update={"piles": [*model.piles[:row], pile, *model.piles[row + 1 :]]}))
+        varied = section.varied(piles=[*model.piles[:row], pile, *model.piles[row + 1 :]])
     except ModelError as error:
         return replace(one, reason=str(error))
     result = analyse(varied, settings.method, settings.surface)

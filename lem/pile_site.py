@@ -10,8 +10,9 @@ from slipcheck.lem.rotation import leftover_moment
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_pressure import layers_along
 from slipcheck.model.pile_schema import Pile
-from slipcheck.model.schema import Face, Model, Region
+from slipcheck.model.schema import Model, Region
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
 from slipcheck.surfaces.survey import Found
 
 EMBEDMENT = 5
@@ -70,8 +71,7 @@ class Slide(NamedTuple):
 def unpiled_slide(section: Section, face: Face | None) -> Slide | NoAnswer:
     model = section.model
     search = model.search.model_copy(update={"face": face or model.search.face})
-    bare = model.model_copy(update={"piles": (), "search": search, "design": {}})
-    analysis = Analysis(Section(bare), "bishop", "circular", SLICES)
+    analysis = Analysis(section.varied(piles=(), search=search, design={}), "bishop", "circular", SLICES)
     try:
         found = analysis.find(model.seismic.kh)
     except NoAnswer as why:

@@ -8,6 +8,8 @@ from slipcheck.model.columns import Columns
 from slipcheck.model.compiled import kernel
 from slipcheck.surfaces.trace import between
 
+SAMPLES = 6
+
 
 def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     """f and g such that each downstream side can carry a shear f E + g = c h + (E - water force) tan phi.
@@ -20,9 +22,20 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     cohesion, friction, pore = _integrate(
         frame.columns, soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
     )
+    if frame.section.water:
+        pore = _sampled_water_force(slices)
     g = cohesion - (pore - slices.table["still"]) * friction
     friction[slices.first[1:] - 1] = g[slices.first[1:] - 1] = 0
     return friction, g
+
+
+def _sampled_water_force(slices: Slices) -> Floats:
+    frame, pieces, height = slices.traces.frame, slices.traces.pieces, slices.table["height"]
+    x, base = frame.to_section(pieces["x1"] - 1e-3 * frame.section.tolerance, pieces["y1"])
+    levels = [base + height * (step + 0.5) / SAMPLES for step in range(SAMPLES)]
+    return np.asarray(
+        height * np.mean([frame.section.pore_pressure(x, y, frame.section.soil_at(x, y)) for y in levels], axis=0)
+    )
 
 
 @kernel

@@ -43,6 +43,9 @@ def cut(traces: Traces, kh: float) -> Slices:
     ends = np.zeros(len(table), dtype=bool)
     ends[traces.first[1:] - 1] = True
     _weigh(columns, soils, traces.pieces, ends, section.water_unit_weight, kh, model.seismic.kv, table)
+    if section.water:
+        soil = columns.soil[traces.pieces["strip"], traces.pieces["cell"]]
+        table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), soil)
     fill = model.tension_crack.water_fill if model.tension_crack else 0.0
     if section.water_line is not None or fill:
         ponds = _pond_levels(columns, 10 * section.tolerance)

@@ -43,18 +43,18 @@ class SectionMesh:
         )
 
 
-def standard_mesh(section: Section) -> SectionMesh:
+def standard_mesh(section: Section, extra: Sequence[Floats] = ()) -> SectionMesh:
     """The mesh of `[mesh] size`, or else one graded towards slopes, loads and piles."""
-    return generate(section, section.model.mesh.size or first_sizes(section, STANDARD_ELEMENTS))
+    return generate(section, section.model.mesh.size or first_sizes(section, STANDARD_ELEMENTS), extra)
 
 
-def generate(section: Section, sizes: SizeField | float) -> SectionMesh:
-    """Triangles of one size, or following a size field."""
+def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats] = ()) -> SectionMesh:
+    """Triangles of one size, or following a size field. Their edges also follow the `extra` lines."""
     if not isinstance(sizes, SizeField):
         least = (section.outline.area / TRIANGLE_AREA / MOST_ELEMENTS) ** 0.5
         if sizes < least:
             raise ModelError(f"mesh.size: {sizes:g} gives over {MOST_ELEMENTS:,} elements; raise it above {least:.2g}")
-    plan = patches(section)
+    plan = patches(section, extra)
     # Gmsh's tolerances are absolute, so it works near the origin and at unit scale.
     origin, scale = np.array([section.left, section.bottom]), section.top - section.bottom
     with gmsh_session() as gmsh:

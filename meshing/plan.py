@@ -1,5 +1,6 @@
 """The lines that a mesh must follow: region boundaries, the water line and the piles."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ class Patch(NamedTuple):
     rings: list[Floats]
     """The closed outline, then any holes."""
     inner_edges: list[Floats]
-    """(2, 2) edges that reach into the patch without dividing it: parts of piles."""
+    """(2, 2) edges that reach into the patch without dividing it: parts of piles and drains."""
     soil: int
 
 
@@ -26,14 +27,15 @@ def pile_lines(section: Section) -> list[Floats]:
     return [np.array([[pile.x, head], [pile.x, head - pile.length]]) for pile, head in heads]
 
 
-def patches(section: Section) -> list[Patch]:
+def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
+    """`extra` are more lines, or single points on the outline, to follow."""
     # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
     lines = [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section)
     if section.water_line is not None:
         wet = shapely.intersection(shapely.LineString(section.water_line), section.outline)
         lines += [shapely.get_coordinates(part) for part in shapely.get_parts(wet) if part.length > section.tolerance]
     load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
-    welded = weld(lines + load_ends, section.tolerance)
+    welded = weld([*lines, *load_ends, *extra], section.tolerance)
     network = shapely.union_all([shapely.LineString(line) for line in welded if len(line) > 1])
     areas, *loose = shapely.polygonize_full(shapely.get_parts(network))
     paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose)]

@@ -6,7 +6,7 @@ from typing import Self
 
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.schema import Face
+from slipcheck.model.values import Face
 
 Progress = Callable[[str], None]
 """Told, in a few words, what an analysis is working on now."""
@@ -222,3 +222,18 @@ class DesignScan:
     widest_spacing: Alternative | None
     """Of those that reach the target: the widest spacing, and at that spacing the shortest pile."""
     shortest_pile: Alternative | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeepageResult:
+    discharge: float
+    """Per unit width, in the permeability's unit of time."""
+    imbalance: float
+    """The difference between the flows in and out, as a share of the discharge."""
+    exit_elevation: float | None
+    """The highest point of the outline at which water leaves."""
+    exit_gradient: float | None
+    exit_gradient_at: tuple[float, float] | None
+    elements: int
+    phreatic_line: Floats = field(repr=False)
+    fields: Fields | None = field(default=None, repr=False, metadata=BULKY)

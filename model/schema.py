@@ -4,10 +4,11 @@ x points right and y up. Angles are in degrees; other units follow `Model.units`
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from slipcheck.model.dam_schema import Dam, Hilf, Seepage
 from slipcheck.model.errors import suggest
 from slipcheck.model.pile_schema import Design, Pile
 from slipcheck.model.table import Table
@@ -29,8 +30,6 @@ from slipcheck.model.values import (
     ascending,
 )
 
-Face = Literal["left", "right"]
-
 
 class Material(Table):
     """A Mohr-Coulomb soil, or a rigid one. Strengths are effective unless `drainage` is "undrained"."""
@@ -49,6 +48,26 @@ class Material(Table):
     drainage: Literal["drained", "undrained"] = "drained"
     strength: Literal["mohr_coulomb", "rigid"] = "mohr_coulomb"
     permeability: Annotated[Annotated[Positive, ONE] | Annotated[tuple[Positive, Positive], MANY], EITHER] | None = None
+    reduced: bool = True
+    specific_storage: NonNegative | None = None
+    specific_yield: Share | None = None
+    b_bar: Share | None = None
+    hilf: Hilf | None = None
+    undrained_cohesion: NonNegative | None = None
+    undrained_friction_angle: Angle | None = None
+    drawdown_b_bar: Share | None = None
+    free_draining: bool = False
+
+    @model_validator(mode="after")
+    def _check_dam_keys(self) -> Self:
+        holding = [key for key in ("b_bar", "hilf", "drawdown_b_bar") if getattr(self, key)]
+        if self.b_bar is not None and self.hilf:
+            raise ValueError("has both b_bar and hilf; keep one")
+        if holding and (self.free_draining or self.ru is not None or self.drainage == "undrained"):
+            raise ValueError(f"{holding[0]} has no effect with free_draining, ru or undrained drainage; remove one")
+        if self.undrained_friction_angle is not None and self.undrained_cohesion is None:
+            raise ValueError("undrained_friction_angle needs undrained_cohesion")
+        return self
 
     @model_validator(mode="after")
     def _check_strength(self) -> Self:
@@ -73,13 +92,13 @@ class Water(Table):
 
     unit_weight: Positive | None = None
     piezometric_line: Line | None = None
+    seepage: Seepage | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_seepage(cls, keys: Any) -> Any:
-        if isinstance(keys, dict) and "seepage" in keys:
-            raise ValueError("[water.seepage] is not supported yet; give water.piezometric_line instead")
-        return keys
+    @model_validator(mode="after")
+    def _check_one_source(self) -> Self:
+        if self.seepage and self.piezometric_line:
+            raise ValueError("has both piezometric_line and seepage; keep one")
+        return self
 
 
 class Load(Table):
@@ -213,6 +232,7 @@ class Model(Table):
     search: Search = Field(default_factory=Search)
     interslice: Interslice = Field(default_factory=Interslice)
     design: Design = Field(default_factory=Design)
+    dam: Dam = Field(default_factory=Dam)
     mesh: MeshSettings = Field(default_factory=MeshSettings)
 
     @property
@@ -234,6 +254,8 @@ class Model(Table):
         for number, pile in enumerate(self.piles, 1):
             uses += [(f"piles[{number}].hand_check.layers", layer.material) for layer in pile.hand_check.layers]
         for place, material in uses:
+            if self.water.seepage and material in self.materials and self.materials[material].permeability is None:
+                raise ValueError(f"materials.{material}.permeability: is missing, and seepage needs it; add this key")
             if material not in self.materials:
                 raise ValueError(
                     f"{place}.material: unknown material '{material}'; {suggest(material, self.materials)}"

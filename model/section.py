@@ -1,6 +1,8 @@
 """A model's geometry made exact, and what lies at any point of it."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -8,29 +10,41 @@ import shapely
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.columns import AIR, Columns, line_across, stack_cells
 from slipcheck.model.errors import ModelError, point_text
-from slipcheck.model.schema import Face, Load, Model
+from slipcheck.model.schema import Load, Model
 from slipcheck.model.soils import soil_table
 from slipcheck.model.tiling import tile
 from slipcheck.model.units import UNITS
+from slipcheck.model.values import Face
 
 SIGN: dict[Face, int] = {"left": -1, "right": 1}
 """The direction of sliding along x."""
 
 
+class WaterField(NamedTuple):
+    """Water from an analysis, in place of a piezometric line."""
+
+    line: Floats
+    """Sets the ponds, and the soil that has its saturated weight."""
+    pressure: Callable[[Floats, Floats, Ints], Floats]
+    """At x and y, in the material of that index."""
+    open_ground: bool
+    """Whether the pore pressure at the ground is that of the water on it."""
+
+
 class Section:
     """Building one checks the geometry, and raises `ModelError` on a fault."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, water: WaterField | None = None) -> None:
         if not model.regions:
             raise ModelError("regions: this model is a hand check, which only `piles` takes; add [[regions]]")
-        self.model = model
+        self.model, self.water = model, water
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
         self.region_soils = [list(model.materials).index(region.material) for region in model.regions]
         self.polygons, self.outline, self.tolerance, self.largest_snap = tile(model.regions)
         self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
         self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
-        line = model.water.piezometric_line
+        line = water.line if water else model.water.piezometric_line
         self.water_line = None if line is None else np.array(line, dtype=float)
         self._check_ranges()
         self.columns = self._cut_columns()
@@ -78,6 +92,10 @@ class Section:
         """The ways `[search]` lets a mass slide."""
         return ["left", "right"] if self.model.search.face == "both" else [self.model.search.face]
 
+    def varied(self, **keys: Any) -> "Section":
+        """The section of the model with some keys changed, and the same computed water."""
+        return Section(self.model.model_copy(update=keys), self.water)
+
     def ground_at(self, x: float) -> float:
         """The ground's elevation; at a vertical step, that of its top."""
         beside = x + 1e-6 * self.tolerance * np.array([-1.0, 1.0])
@@ -113,8 +131,9 @@ class Section:
 
     def pore_pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pore pressure that counts in each point's material: by ru, by the water line, or none if undrained."""
-        piezometric = self.soils["piezometric"][soil] * self.water_pressure(x, y)
-        return np.asarray(piezometric + self.soils["ru"][soil] * self.overburden(x, y))
+        by_ru = self.soils["ru"][soil] * self.overburden(x, y) if self.soils["ru"].any() else 0
+        below_line = self.water.pressure(x, y, soil) if self.water else self.water_pressure(x, y)
+        return np.asarray(self.soils["piezometric"][soil] * below_line + by_ru)
 
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
@@ -173,6 +192,11 @@ class Section:
                 )
             if any(abs(other.x - pile.x) < self.tolerance for other in self.model.piles[: number - 1]):
                 raise ModelError(f"piles[{number}].x: another row already stands at {pile.x:.10g}; move or remove one")
+        for number, boundary in enumerate(self.model.water.seepage.boundaries if self.model.water.seepage else (), 1):
+            if not inside.covers(shapely.LineString(boundary.line)):
+                raise ModelError(
+                    f"water.seepage.boundaries[{number}].line: leaves the section; move it onto or inside it"
+                )
         for number, element in enumerate(self.model.reinforcement, 1):
             for key, point in (("start", element.start), ("end", element.end)):
                 if not self.outline.dwithin(shapely.Point(point), 20 * self.tolerance):

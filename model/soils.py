@@ -9,9 +9,13 @@ from slipcheck.model.schema import Model
 from slipcheck.model.units import SOIL_MODULUS_KPA, UNITS
 
 _NUMBERS = (
-    "unit_weight saturated_unit_weight cohesion gradient datum tan_friction tan_dilation tensile modulus poisson ru"
+    "unit_weight saturated_unit_weight cohesion gradient datum tan_friction tan_dilation tensile "
+    "modulus poisson ru kx ky storage yield"
 )
-SOIL = np.dtype([(name, float) for name in _NUMBERS.split()] + [("piezometric", bool), ("rigid", bool)], align=True)
+SOIL = np.dtype(
+    [(name, float) for name in _NUMBERS.split()] + [("piezometric", bool), ("rigid", bool), ("reduced", bool)],
+    align=True,
+)
 """Pore pressure is `ru` times the overburden, plus the piezometric pressure where `piezometric` is set."""
 
 
@@ -34,8 +38,12 @@ def soil_table(model: Model) -> Records:
                 material.youngs_modulus or SOIL_MODULUS_KPA * UNITS[model.units].kilopascal,
                 material.poissons_ratio,
                 (material.ru or 0.0) if drained else 0.0,
+                *np.broadcast_to(material.permeability or 0.0, 2),
+                material.specific_storage or 0.0,
+                material.specific_yield or 0.0,
                 drained and material.ru is None,
                 material.strength == "rigid",
+                material.reduced,
             )
         )
     return np.array(rows, dtype=SOIL)

@@ -49,6 +49,7 @@ Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
 Points = Annotated[Sequence[Point], BeforeValidator(lambda value: getattr(value, "tolist", lambda: value)())]
 """A list of pairs, or a NumPy array."""
 Line = Annotated[Points, Field(min_length=2), AfterValidator(_left_to_right)]
+Face = Literal["left", "right"]
 Action = Literal["passive", "active"]
 EITHER = Discriminator(_one_or_many)
 ONE, MANY = Tag("as one"), Tag("as many")

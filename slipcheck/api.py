@@ -2,8 +2,9 @@
 
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_studies import pile_check, pile_design
-from slipcheck.comparisons.studies import limit_equilibrium, mesh, run, strength_reduction, stress_method
+from slipcheck.comparisons.studies import limit_equilibrium, mesh, run, seepage, strength_reduction, stress_method
 from slipcheck.lem.closed_forms import culmann_wedge, infinite_slope, undrained_circle
+from slipcheck.model.dam_schema import Boundary, Dam, Hilf, Required, Requirements, Seepage
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.pile_schema import Design, HandCheck, Layer, Pile, Reference, Scan
 from slipcheck.model.reading import load
@@ -27,9 +28,12 @@ from slipcheck.model.schema import (
 )
 
 __all__ = [
+    "Boundary",
     "Circle",
+    "Dam",
     "Design",
     "HandCheck",
+    "Hilf",
     "Interslice",
     "Layer",
     "LineLoad",
@@ -46,10 +50,13 @@ __all__ = [
     "Reference",
     "Region",
     "Reinforcement",
+    "Required",
+    "Requirements",
     "Result",
     "Results",
     "Scan",
     "Search",
+    "Seepage",
     "Seismic",
     "SliceResult",
     "StressResult",
@@ -64,6 +71,7 @@ __all__ = [
     "pile_check",
     "pile_design",
     "run",
+    "seepage",
     "strength_reduction",
     "stress_method",
     "undrained_circle",

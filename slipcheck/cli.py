@@ -135,6 +135,14 @@ def piles(
 
 
 @app.command()
+def seepage(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
+    """Steady seepage: discharge, exit gradient and the flow net."""
+    from slipcheck.terminal import report
+
+    report(lambda model, progress: slipcheck.seepage(model, progress=progress), file, out, as_json)
+
+
+@app.command()
 def mesh(
     file: ModelFile,
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .vtu, .vtk or .msh file to write.")],

@@ -16,7 +16,7 @@ from slipcheck.comparisons.text import printable
 from slipcheck.model.compiled import on_first_compile
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.reading import load
-from slipcheck.model.results import Progress
+from slipcheck.model.results import Progress, Result
 from slipcheck.model.schema import Model
 
 BAD_INPUT, NO_ANSWER = 2, 3
@@ -30,7 +30,10 @@ def report(study: Callable[[Model, Progress], Results], file: Path, out: Path | 
         if out:
             prepare(out)
         with _progress() as progress, naming(file):
-            results = study(model, progress)
+            try:
+                results = study(model, progress)
+            except NoAnswer as why:  # only seepage, on which every analysis depends, gets this far
+                results = Results(model=model, results=(Result.without_answer("seepage", None, why),))
         # Printed first, so that a full disk does not take the numbers with it.
         if as_json:
             typer.echo(json.dumps(results.to_dict()))

@@ -46,7 +46,7 @@ BAD = {
     "load": (keys(loads=[{"x": [40, 60], "pressure": 5}]), r"loads\[1\].x: 60 is off the ground"),
     "pressure": (keys(loads=[{"x": [4, 6], "pressure": [1, -5]}]), r"loads\[1\].pressure\[2\]: should be greater"),
     "short water": (keys(water={"piezometric_line": [[0, 1], [30, 1]]}), "piezometric_line: stops short"),
-    "seepage": (keys(water={"seepage": {"left_level": 3}}), r"\[water.seepage\] is not supported yet"),
+    "seepage": (keys(water={"seepage": {"left_level": 3}}), "materials.soil.permeability: is missing"),
     "names": (keys(surfaces=[CIRCLE, CIRCLE]), r"surfaces\[2\].name.*twice"),
     "reserved": (keys(surfaces=[CIRCLE | {"name": "circular"}]), "belongs to a search"),
     "format": (keys(format=2), "format: this release reads format 1"),
@@ -111,7 +111,7 @@ def test_water_weighs_what_the_units_say(units, weight):
     ("more", "words"),
     [
         ({"permeability": 1e-6}, "permeability is not used"),
-        ({"saturated_unit_weight": 21}, "no piezometric line"),
+        ({"saturated_unit_weight": 21}, "no water line"),
         ({"ru": 0.2, "drainage": "undrained"}, "ru is not used"),
         ({"dilation_angle": 0}, "does not use dilation_angle"),
     ],
