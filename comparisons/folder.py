@@ -11,9 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from slipcheck.comparisons import dam_views
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import inert
 from slipcheck.meshing.files import write_fields
+from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import ModelError
 from slipcheck.model.results import DesignScan, ReductionResult, SliceResult
 
@@ -99,6 +101,12 @@ def _writers(results: Results) -> dict[str, Callable[[Path], object]]:
     if results.seepage and results.seepage.fields:
         writers["seepage.png"] = partial(_write_figure, seepage_figure, results)
         writers["seepage.vtu"] = partial(write_fields, results.seepage.fields)
+    if results.dam:
+        writers["section.png"] = partial(_write_figure, dam_views.surfaces_figure, results)
+        writers["life.png"] = partial(_write_figure, dam_views.life_figure, results)
+        writers["dam.csv"] = partial(_write_matrix, results.dam)
+        if results.dam.settlement.fields:
+            writers["construction.vtu"] = partial(write_fields, results.dam.settlement.fields)
     if results.design:
         writers["design.png"] = partial(_write_figure, design_figure, results)
         writers["design.csv"] = partial(_write_design, results.design)
@@ -132,6 +140,14 @@ def _write_design(scan: DesignScan, file: Path) -> None:
     columns = ["x", "spacing", "length", "factor_of_safety", "head_displacement", "reason"]
     with _csv(file, columns) as writer:
         writer.writerows({key: getattr(one, key) for key in columns} for one in scan.alternatives)
+
+
+def _write_matrix(dam: DamResult, file: Path) -> None:
+    columns = ["case", "face", "earthquake", "required", "verdict", "factor_of_safety", "decided_by", "reason"]
+    with _csv(file, [*columns, *dam_views.COLUMNS]) as writer:
+        for cell in dam.cells:
+            factors = dict(zip(dam_views.COLUMNS, dam_views.factors_of(cell), strict=True))
+            writer.writerow({key: getattr(cell, key) for key in columns} | factors)
 
 
 def _write_slices(results: list[SliceResult], file: Path) -> None:

@@ -11,12 +11,24 @@ from slipcheck.model.soils import cohesion_at
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
 
 DISAGREEMENT = 0.05
+DAM_KEYS = (
+    "b_bar",
+    "hilf",
+    "undrained_cohesion",
+    "drawdown_b_bar",
+    "free_draining",
+    "specific_storage",
+    "specific_yield",
+)
 
 
-def on_model(section: Section) -> Iterator[str]:
+def on_model(section: Section, dam: bool = False) -> Iterator[str]:
     model = section.model
     if section.largest_snap > 1e-3 * section.tolerance:
         yield f"nearly matching points of the regions were joined, moving them by up to {section.largest_snap:.2g}"
+    given = [key for material in model.materials.values() for key in DAM_KEYS if getattr(material, key)]
+    if not dam and (keys := dict.fromkeys([*given, *["[dam]"] * ("dam" in model.model_fields_set)])):
+        yield f"only the dam command uses {', '.join(keys)}"
     used = {region.material for region in model.regions}
     strength_keys = {"cohesion", "friction_angle", "dilation_angle", "tensile_strength", "cohesion_gradient"}
     for name, material in model.materials.items():
@@ -59,6 +71,7 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
     unused = {
         "dilation_angle": (soils["tan_dilation"] < soils["tan_friction"]).any(),
         "tensile_strength": np.isfinite(soils["tensile"]).any(),
+        "reduced = false": not soils["reduced"].all(),
         "lateral_limit": any(pile.lateral_limit != "ito_matsui" for pile in section.model.piles),
     }
     if keys := [key for key, given in unused.items() if given]:
@@ -90,7 +103,7 @@ def on_elements(section: Section) -> Iterator[str]:
 
 def on_reduction(section: Section) -> Iterator[str]:
     model = section.model
-    if keys := [f"search.{key}" for key in ("min_depth", "entry", "exit") if getattr(model.search, key)]:
+    if keys := [f"search.{key}" for key in ("entry", "exit") if getattr(model.search, key)]:
         yield f"strength reduction finds the weakest mechanism anywhere; it does not use {' or '.join(keys)}"
     for name, pile in zip(model.pile_names, model.piles, strict=True):
         if pile.force is not None or pile.action == "active":
@@ -108,6 +121,30 @@ def on_stiffness(section: Section, what: str) -> Iterator[str]:
         if pile.youngs_modulus is None:
             default = f"{PILE_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
             yield f"{what} rest on the default youngs_modulus, {default}, of pile '{name}'"
+
+
+def on_dam(section: Section) -> Iterator[str]:
+    model, materials = section.model, section.model.materials.values()
+    if not any(material.b_bar or material.hilf or material.ru for material in materials):
+        yield "no material has b_bar, hilf or ru, so construction sets up no pore pressure"
+    transient = bool(model.dam.drawdown_rate)
+    unused = {
+        "[[surfaces]]": model.surfaces,
+        "search.face, entry or exit": model.search.face != "both" or model.search.entry or model.search.exit,
+        "dilation_angle": any(
+            (material.dilation_angle or 0) < material.friction_angle and material.dilation_angle is not None
+            for material in materials
+        ),
+        "drawdown_b_bar or free_draining, given a drawdown_rate": transient
+        and any(m.drawdown_b_bar is not None or m.free_draining for m in materials),
+        "specific_storage or specific_yield, with no drawdown_rate": not transient
+        and any(m.specific_storage or m.specific_yield for m in materials),
+    }
+    yield from (f"the dam check does not use {keys}" for keys, given in unused.items() if given)
+    if model.water.seepage and any(boundary.head is not None for boundary in model.water.seepage.boundaries):
+        yield "boundaries with a given head keep it at every reservoir level"
+    yield from on_elements(section)
+    yield from on_stiffness(section, "settlement and the stress method")
 
 
 def on_agreement(results: Sequence[Result]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from slipcheck.comparisons.pile_limits import pile_checks
+from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result, SeepageResult
 from slipcheck.model.schema import Model
@@ -24,6 +25,7 @@ class Results:
     piles: tuple[PileResult, ...] = ()
     pile_curves: tuple[PileCurve, ...] = field(default=(), repr=False)
     seepage: SeepageResult | None = None
+    dam: DamResult | None = None
     design: DesignScan | None = None
     stresses: Fields | None = field(default=None, repr=False)
     """The stress method's stresses and displacements."""
@@ -34,14 +36,16 @@ class Results:
         """A method's result on a surface; with none named, its lowest. Raises KeyError if it was not run."""
         found = [result for result in self.results if result.method == method and surface in (None, result.surface)]
         if not found:
-            raise KeyError(f"no result for '{method}'; these were run: {', '.join(map(label, self.results))}")
+            raise KeyError(
+                f"no result for '{method}'; these were run: {', '.join(result.label for result in self.results)}"
+            )
         return min(found, key=lambda result: result.factor_of_safety or math.inf)
 
     def factor(self, method: str, surface: str | None = None) -> float:
         """The factor of safety of `get`. Raises NoAnswer, with the reason, if there is none."""
         result = self.get(method, surface)
         if result.factor_of_safety is None:
-            raise NoAnswer(f"{label(result)}: {result.reason}", result.status)
+            raise NoAnswer(f"{result.label}: {result.reason}", result.status)
         return result.factor_of_safety
 
     @property
@@ -50,7 +54,7 @@ class Results:
         owners: dict[str, list[str]] = {}
         for result in self.results:
             for warning in result.warnings:
-                owners.setdefault(warning, []).append(label(result))
+                owners.setdefault(warning, []).append(result.label)
         return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + list(self.notes)
 
     @property
@@ -64,6 +68,9 @@ class Results:
         ran = {result.method for result in self.results if result.status != "not_applicable"}
         passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
         factors = all(result.status == "ok" or result in passed_over for result in self.results)
+        cells = self.dam.cells if self.dam else ()
+        factors &= all(result.status == "ok" for cell in cells for result in cell.results)
+        factors &= all(cell.results or (cell.earthquake and not self.model.seismic.kh) for cell in cells)
         return factors and all(pile.status in ("ok", "not_applicable") for pile in self.piles)
 
     def to_dict(self) -> dict[str, Any]:
@@ -71,7 +78,7 @@ class Results:
         from slipcheck import __version__
 
         head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
-        keys = ("results", "piles", "pile_curves", "checks", "design", "seepage", "warnings")
+        keys = ("results", "piles", "pile_curves", "checks", "design", "seepage", "dam", "warnings")
         return head | {key: _plain(getattr(self, key)) for key in keys}
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
@@ -84,10 +91,6 @@ class Results:
         from slipcheck.comparisons.tables import as_text
 
         return as_text(self)
-
-
-def label(result: Result) -> str:
-    return f"{result.method} ({result.surface})" if result.surface else result.method
 
 
 def _plain(value: object) -> object:

@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from slipcheck.comparisons.outcome import Results, label
+from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import printable
 from slipcheck.model.results import ReductionResult, SurfaceResult
 from slipcheck.model.section import Section
@@ -167,7 +167,7 @@ def _draw_surfaces(ax: Axes, section: Section, results: Results) -> None:
             )
         else:
             colour, dash = next(styles)
-            name = f"{label(result)}: F = {result.factor_of_safety:.3f}"
+            name = f"{result.label}: F = {result.factor_of_safety:.3f}"
             # A surface slide can be too small to see as a line.
             small = np.ptp(points, axis=0).max() < np.ptp(section.ground[:, 0]) / 40
             (line,) = ax.plot(*points.T, color=colour, linestyle=dash, lw=1.5, zorder=4, gid=name)

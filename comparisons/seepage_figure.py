@@ -25,7 +25,7 @@ def _draw_net(ax: Axes, seepage: SeepageResult | None, length: str) -> None:
     mesh = Triangulation(seepage.fields.points[:, 0], seepage.fields.points[:, 1], corners, mask=~wet)
     saturated = values["total_head"][values["pore_pressure"] > 0]
     heads, step = np.linspace(saturated.min(), saturated.max(), DROPS + 1, retstep=True)
-    flows = np.linspace(0, values["stream_function"].max(), CHANNELS + 1)
+    flows = np.linspace(0, seepage.discharge, CHANNELS + 1)
     for key, levels, colour, dash, name in (
         ("total_head", heads, "#b0408f", "--", f"equal heads, {step:.3g} {length} apart"),
         ("stream_function", flows, "#003f88", "-", f"flow lines, {flows[1]:.3g} {length}2 per unit time apart"),

@@ -6,7 +6,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from slipcheck.comparisons import pile_tables
+from slipcheck.comparisons import dam_views, pile_tables
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
 from slipcheck.model.errors import point_text
@@ -22,6 +22,8 @@ def render(results: Results) -> RenderableType:
         parts.append(_factors(results))
     if results.piles:
         parts += pile_tables.routes(results)
+    if results.dam:
+        parts += dam_views.matrix(results, results.dam)
     if results.design:
         parts += pile_tables.design(results, results.design)
     if results.warnings:
@@ -80,6 +82,7 @@ def _details(result: Result, units: Units) -> list[str]:
         details += [f"slides {result.face}", f"{result.bracket[0]:.3f} stands, {result.bracket[1]:.3f} collapses"]
         change = "" if result.last_change is None else f", {result.last_change:+.2%} on the last mesh"
         details += [f"{result.elements:,} elements{change}", f"stopped as {result.stopped}"]
+        details += [f"held back: {held}" for held in result.held_back]
     if isinstance(result, SurfaceResult) and result.slip_surface:
         details.append(f"slides {result.face}, {result.slip_surface.depth:.3g} {units.length} deep")
         details += [f"{pile.name}: {pile.force_per_pile:,.0f} {units.force} per pile" for pile in result.pile_forces]

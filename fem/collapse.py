@@ -12,6 +12,7 @@ import numpy as np
 
 from slipcheck.fem.central_path import FACTORS, Proposal, proposals
 from slipcheck.fem.newton import equilibrate, work
+from slipcheck.fem.strength import Reduction
 from slipcheck.fem.stress_space import StressSpace
 from slipcheck.fem.system import State, System
 from slipcheck.model.arrays import Floats
@@ -22,6 +23,7 @@ WIDTH = 2e-3
 WIDEST = 1e-2
 """The widest bracket that still counts as an answer."""
 ITERATIONS = 100
+PLAIN = Reduction(1.0)
 _HINT = "; look for an overhang, pore pressure above the overburden, or a vertical face in cohesionless soil"
 
 
@@ -38,17 +40,18 @@ class Collapse:
 
     @property
     def factor(self) -> float:
-        return (self.stands + self.runs) / 2
+        """The end that was itself solved. It is also the nearer to the truth, since a mesh errs on the high side."""
+        return self.stands
 
 
 def find_collapse(
-    system: System, load: Floats, load_size: float, guess: float | None = None, davis: bool = False
+    system: System, load: Floats, load_size: float, guess: float | None = None, reduction: Reduction = PLAIN
 ) -> Collapse:
     """Raises NoAnswer if there is no collapse in FACTORS, or if the bracket stays wider than WIDEST."""
     elastic = system.elastic_step(system.unstressed, load)
     if not elastic.stress.any():
         raise NoAnswer("nothing loads the section", "no_collapse")
-    space = StressSpace(system, elastic, davis)
+    space = StressSpace(system, elastic, reduction)
     if not len(space.owner):
         raise NoAnswer("every material is rigid", "no_collapse")
     stands, runs = 0.0, np.inf

@@ -24,6 +24,8 @@ class Continuum:
         shear = self.soils["modulus"] / (2 * (1 + poisson))
         self.moduli = np.column_stack([2 * shear * poisson / (1 - 2 * poisson), shear])
         """Lame's two constants for each element."""
+        self.placed = np.ones(len(self.nodes), dtype=bool)
+        """The elements that exist yet."""
         self.unknowns = 2 * int(self.basis.N)
 
         triangles = mesh.triangles

@@ -62,7 +62,16 @@ class Flow:
                 raise NoAnswer(
                     "the seepage analysis did not converge; try a smaller permeability contrast", "undecided"
                 )
+        # Open rockfill can siphon over a core through the fringe, so thin it for as long as that changes the flow.
+        for _ in range(4):
+            thinner = self._newton(state, conditions, self.fringe / 2, None)
+            if thinner is None or self._passing(thinner, self.fringe / 2) >= 0.99 * self._passing(state, self.fringe):
+                break
+            state, self.fringe = thinner, self.fringe / 2
         return state
+
+    def _passing(self, state: FlowState, fringe: float) -> float:
+        return float(np.abs(self.inflow(self.edge_flows(state.head, fringe)[0])).sum())
 
     def step(self, old: FlowState, conditions: Conditions, time: float) -> FlowState | None:
         """One backward Euler step, or None if it is too long."""
@@ -129,7 +138,7 @@ class Flow:
             # The head of dry soil matters, and is determined, less the drier it is.
             moved = np.abs(new - head) / (1 + np.maximum(self.y - new, 0) / fringe) ** 2
             head = new
-            if moved.max() < small * (1 if fringe == self.fringe else 1e4) and (seeping == was_seeping).all():
+            if moved.max() < small * (1 if fringe <= self.fringe else 1e4) and (seeping == was_seeping).all():
                 return FlowState(head, seeping)
         return None
 

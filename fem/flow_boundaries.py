@@ -41,9 +41,7 @@ def ponds(section: Section, seepage: Seepage) -> list[Pond]:
 
 def lines_to_follow(section: Section, seepage: Seepage) -> list[Floats]:
     """The boundaries' lines, and the points where each water level meets the outline."""
-    shores = [(pond.end if pond.start == section.left else pond.start, pond.level) for pond in ponds(section, seepage)]
-    shores += [(section.left, seepage.left_level), (section.right, seepage.right_level)]  # type: ignore[list-item]
-    points = [np.array([shore]) for shore in shores if shore[1] is not None]
+    points = [np.array([[x, pond.level]]) for pond in ponds(section, seepage) for x in (pond.start, pond.end)]
     on_outline = [
         point for point in points if section.outline.exterior.dwithin(shapely.Point(*point), section.tolerance)
     ]

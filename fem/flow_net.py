@@ -73,4 +73,5 @@ def _stream_function(heads: Heads, flows: Floats) -> Floats:
         mesh.facets[:, outer].ravel(), np.tile(cells[mesh.f2t[0, outer]] - rise[outer], 2), len(nodal)
     )
     nodal[mesh.boundary_nodes()] = on_outline[mesh.boundary_nodes()] / 2
-    return np.asarray(nodal - nodal.min())
+    nodal -= nodal[np.argmin(mesh.p[1] + 1e-6 * np.abs(mesh.p[0] - mesh.p[0].mean()))]  # zero on the underside
+    return np.asarray(nodal * (np.sign(nodal.mean()) or 1))

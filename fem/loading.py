@@ -16,10 +16,10 @@ class Loading:
     def __init__(self, continuum: Continuum) -> None:
         section, basis, soils = continuum.section, continuum.basis, continuum.soils
         wet = section.water_pressure(continuum.x.mean(axis=1), continuum.y.mean(axis=1)) > 0
-        unit_weight = np.where(wet, soils["saturated_unit_weight"], soils["unit_weight"])
+        unit_weight = np.where(wet, soils["saturated_unit_weight"], soils["unit_weight"]) * continuum.placed
         self._seismic = section.model.seismic
         self._weight = _spread.assemble(basis, intensity=unit_weight[:, None] * np.ones_like(continuum.x))
-        self.pore_pressure = _pore_pressure(continuum)
+        self.pore_pressure = _pore_pressure(continuum) * continuum.placed[:, None]
         """At the integration points."""
         swelling = [LinearForm(lambda v, w, i=i: w.u * v.grad[i]).assemble(basis, u=self.pore_pressure) for i in (0, 1)]
         pond = self._surcharge = np.zeros(continuum.unknowns)

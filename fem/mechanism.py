@@ -32,7 +32,11 @@ class Mechanism:
         self.depth = _quantile(section.depth(self._x, self._y), self._share, 0.9)
         cohesionless = self._share[cohesion_at(soil.soils, self._y) == 0].sum() > 0.9
         element_size = _quantile(np.sqrt(2 * self._area), self._share, 0.5)
-        self.surface_slide = bool(cohesionless and self.depth < max(section.height / 8, 2 * element_size))
+        self.surface_slide = bool(
+            cohesionless
+            and not section.model.search.min_depth
+            and self.depth < max(section.height / 8, 2 * element_size)
+        )
 
     def warnings(self) -> list[str]:
         section, found = self._section, []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.model.errors import point_text
-from slipcheck.model.section import Section
+from slipcheck.model.section import SIGN, Section
 from slipcheck.model.soils import cohesion_at
 
 
@@ -18,7 +18,7 @@ class Skin(NamedTuple):
 def skin_warnings(section: Section, factor: float) -> list[str]:
     """A warning if such a slide is clearly weaker than `factor`."""
     skin = weakest_skin(section)
-    if skin is None or skin.factor > 0.98 * factor:
+    if skin is None or section.model.search.min_depth or skin.factor > 0.98 * factor:
         return []
     return [
         f"a surface slide in cohesionless soil at {point_text(skin.x, skin.y)}, too thin for the mesh, "
@@ -46,6 +46,7 @@ def weakest_skin(section: Section) -> Skin | None:
     held = (columns.vertical_load + columns.normal_load).any(axis=1)
     held |= section.water_pressure(x, y) > pore + 1e-6 * unit_weight * section.height
     exposed = (cohesion_at(soils, y) == 0) & ~soils["rigid"] & ~held & (driving > 0) & (width > section.tolerance)
+    exposed &= soils["reduced"] & np.isin(-np.sign(slope), [0, *(SIGN[face] for face in section.faces)])
     if not exposed.any():
         return None
     factor = np.where(exposed, soils["tan_friction"] * np.maximum(normal, 0) / np.where(exposed, driving, 1), np.inf)

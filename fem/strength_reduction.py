@@ -2,12 +2,16 @@
 
 from itertools import pairwise
 
-from slipcheck.fem.collapse import find_collapse
+import numpy as np
+
+from slipcheck.fem.collapse import Collapse, find_collapse
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.mechanism import Mechanism
+from slipcheck.fem.restraint import restraint
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
 from slipcheck.fem.skin import skin_warnings
+from slipcheck.fem.strength import Reduction
 from slipcheck.fem.system import System
 from slipcheck.meshing.generate import SectionMesh, generate
 from slipcheck.meshing.sizes import adapted_sizes, first_sizes
@@ -20,6 +24,7 @@ BUDGETS = (500, 1200, 2600, 5000, 8500)
 """Elements asked of each mesh in turn."""
 SETTLED = 0.006
 """Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""
+SKIN_MARGIN = 0.97
 OUT_OF_CONTENTION = 1.5
 """A direction of shaking whose F is this many times the other's on the second mesh is not refined further."""
 
@@ -32,6 +37,8 @@ class Refiner:
         self.method = "srm_davis" if davis else "srm"
         self.history: list[Refinement] = []
         self.stopped: str | None = None
+        self._held_back: list[str] = []
+        self._unhindered: float | None = None
         self.mesh: SectionMesh
         self._mechanism: Mechanism
 
@@ -50,10 +57,7 @@ class Refiner:
             mesh = self._next_mesh()
             so_far = f", F = {self.factor:.3f} so far" if done else ""
             progress(f"{self.method}: mesh {done + 1}, {len(mesh.soil):,} elements{so_far}")
-            continuum = Continuum(section, mesh)
-            system, loading = System(continuum, section.model.piles), Loading(continuum)
-            load = system.padded(loading.total(SIGN[self.shaking]))
-            collapse = find_collapse(system, load, loading.size, self.factor if done else None, self._davis)
+            system, collapse = self._collapse_on(mesh)
         except NoAnswer as why:
             if not done:
                 raise
@@ -92,9 +96,35 @@ class Refiner:
             stopped=self.stopped,
             refinements=tuple(self.history),
             surface_slide=mechanism.surface_slide,
+            held_back=tuple(self._held_back),
             mechanism_depth=mechanism.depth,
             fields=mechanism.fields(),
         )
+
+    def _collapse_on(self, mesh: SectionMesh) -> tuple[System, Collapse]:
+        section, search = self.section, self.section.model.search
+        continuum = Continuum(section, mesh)
+        restraints = None if search.face == "both" else restraint(continuum, search.face)
+        system, loading = System(continuum, section.model.piles, restraints), Loading(continuum)
+        load, reduction = system.padded(loading.total(SIGN[self.shaking])), Reduction(1.0, self._davis)
+        used = section.soils[section.region_soils]
+        self._held_back = ["the strength of materials with reduced = false"] * (not used["reduced"].all())
+        if restraints and len(restraints.lever):
+            self._held_back.append("the face that was not asked for, by supports that only push")
+        collapse = find_collapse(system, load, loading.size, self._unhindered, reduction)
+        self._unhindered = collapse.factor
+        if search.min_depth and Mechanism(system, collapse).depth < search.min_depth:
+            # The least that stops shallow slides: any more strength in the skin would also flatter the deep ones.
+            most = SKIN_MARGIN * collapse.factor
+            shallow = (
+                section.depth(continuum.x.ravel(), continuum.y.ravel()).reshape(continuum.x.shape) < search.min_depth
+            )
+            reduction = reduction._replace(ceiling=np.where(shallow, most, np.inf))
+            collapse = find_collapse(system, load, loading.size, self.factor if self.history else None, reduction)
+            self._held_back.append(
+                f"slides shallower than search.min_depth (that soil is reduced only to F = {most:.3f})"
+            )
+        return system, collapse
 
     def _settled(self) -> bool:
         """One small change straight after a large one is more likely luck than convergence."""

@@ -8,17 +8,18 @@ There is no friction where sigma_n < 0, and tau keeps its sign. A pile row count
 carry joins the upper sum, and the forces that it does carry the lower.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from slipcheck.fem.recovery import StressField
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
 from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.staging import History
-from slipcheck.meshing.generate import standard_mesh
+from slipcheck.meshing.generate import SectionMesh, standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
-from slipcheck.model.schema import Search
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 from slipcheck.model.values import Face
@@ -39,10 +40,17 @@ def normal_and_shear(stress: Floats, sin: Floats, cos: Floats) -> tuple[Floats, 
 class StressMethod:
     """Solves for the stresses once; `on` then integrates them. Building one may raise NoAnswer."""
 
-    def __init__(self, section: Section, elastic: bool = False, progress: Progress = quiet) -> None:
+    def __init__(
+        self,
+        section: Section,
+        elastic: bool = False,
+        progress: Progress = quiet,
+        mesh: SectionMesh | None = None,
+        history: Callable[[Section, SectionMesh, Face], History] = History,
+    ) -> None:
         refuse_unsupported(section)
         self._section, self._piles, self._progress = section, PileRows(section), progress
-        mesh = standard_mesh(section)
+        mesh, self._history = mesh or standard_mesh(section), history
         self._elements = len(mesh.soil)
         progress(f"fe_stress: stresses on {self._elements:,} elements")
         self._histories: dict[Face, History] = {}
@@ -65,8 +73,8 @@ class StressMethod:
         length, shear = along["length"], along["shear_stress"]
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
-        fallback = self._fallback[self._shaking(found.face)]
-        unrestricted = surface in SEARCHES and self._section.model.search == Search()
+        fallback = self.fallback(found.face)
+        unrestricted = surface in SEARCHES and not (self._section.model.search.entry or self._section.model.search.exit)
         skin = skin_warnings(self._section, found.factor) if unrestricted else []
         return StressResult(
             method="fe_stress",
@@ -86,13 +94,17 @@ class StressMethod:
 
     def fields(self, face: Face | None) -> Fields:
         """The stresses and displacements behind a result on this face."""
-        return self._histories[self._shaking(face or shaking_faces(self._section)[0])].fields()
+        return self._histories[self._shaking(face)].fields()
 
-    def _shaking(self, face: Face) -> Face:
-        return face if self._section.model.seismic.kh else shaking_faces(self._section)[0]
+    def fallback(self, face: Face | None) -> str | None:
+        """Why those stresses are elastic, if they were not asked to be."""
+        return self._fallback[self._shaking(face)]
+
+    def _shaking(self, face: Face | None) -> Face:
+        return face if face and self._section.model.seismic.kh else shaking_faces(self._section)[0]
 
     def _solve(self, shaking: Face) -> None:
-        history, fallback = History(self._section, self._mesh, shaking), None
+        history, fallback = self._history(self._section, self._mesh, shaking), None
         if not self._elastic:
             try:
                 if history.stands_to < 1:

@@ -24,8 +24,9 @@ REACH = 10
 class StressSpace:
     """Arrays are (3, points), soil before links, or (3, cones). `owner` gives each cone's point."""
 
-    def __init__(self, system: System, elastic: State, davis: bool) -> None:
-        self.system, self._davis = system, davis
+    def __init__(self, system: System, elastic: State, reduction: Reduction) -> None:
+        """`reduction` says how the strength is reduced; its factor is replaced by each one tried."""
+        self.system, self._reduction = system, reduction
         self._shape = system.continuum.weights.shape
         self._weights = system.continuum.weights.ravel()
         self._soil = soil = len(self._weights)
@@ -44,7 +45,7 @@ class StressSpace:
         self._runs = [slice(*ends) for ends in pairwise(restarts)]
 
     def limits(self, factor: float) -> Limits:
-        return self.system.limits(Reduction(factor, self._davis))
+        return self.system.limits(self._reduction._replace(factor=factor))
 
     def rough_factor(self) -> float:
         """Strength over elastic shear stress, summed over the soil: a start that is seldom far on the safe side."""

@@ -40,7 +40,8 @@ class Tangent(NamedTuple):
 
 
 class System:
-    def __init__(self, continuum: Continuum, piles: Sequence[Pile]) -> None:
+    def __init__(self, continuum: Continuum, piles: Sequence[Pile], restraints: Links | None = None) -> None:
+        """`restraints` can push with any force, and cannot pull."""
         self.continuum = continuum
         self.rows: list[PileRow] = []
         self.unknowns = continuum.unknowns
@@ -51,7 +52,8 @@ class System:
         self.free[[unknown for row in self.rows for unknown in row.fixed]] = False
 
         parts = [row.links() for row in self.rows]
-        self.links = Links.joined(parts)
+        self._restraints = len(restraints.lever) if restraints else 0
+        self.links = Links.joined([*parts, restraints] if restraints else parts)
         self.row_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
         element_unknowns = (2 * continuum.nodes[:, :, None] + np.arange(2)).reshape(-1, 12)
         self.matrix = FixedPattern([element_unknowns, self.links.unknowns], self.free)
@@ -66,7 +68,8 @@ class System:
         return np.pad(soil_values, (0, self.unknowns - len(soil_values)))
 
     def limits(self, reduction: Reduction) -> Limits:
-        links = np.hstack([np.empty((2, 0))] + [row.limits(reduction) for row in self.rows])
+        pushing = np.repeat([[0 if reduction.factor else -np.inf], [np.inf]], self._restraints, axis=1)
+        links = np.hstack([*(row.limits(reduction) for row in self.rows), pushing])
         return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), links)
 
     def strain(self, displacement: Floats) -> Floats:
@@ -83,7 +86,7 @@ class System:
     def internal_force(self, stress: Floats, link_force: Floats) -> Floats:
         soil = self.continuum
         force = assembly.nodal_forces(soil.gradients, soil.weights, soil.nodes, stress, self.unknowns)
-        return force + self.links.nodal_forces(link_force, self.unknowns) if self.rows else force
+        return force + self.links.nodal_forces(link_force, self.unknowns) if len(link_force) else force
 
     def stiffness(self, tangent: Tangent) -> Floats:
         """The values of the stiffness matrix, in the order of `matrix`."""

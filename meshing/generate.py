@@ -1,6 +1,6 @@
 """Mesh a section with Gmsh."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -32,14 +32,17 @@ class SectionMesh:
         mesh = self.triangles
         return np.hstack([mesh.p, mesh.p[:, mesh.facets].mean(axis=1)]).T
 
-    def fields(self, point_data: dict[str, Floats], cell_data: dict[str, Floats]) -> Fields:
+    def fields(self, point_data: dict[str, Floats], cell_data: Mapping[str, Floats | Ints]) -> Fields:
         """Values on six-node triangles in the order of Gmsh and VTK, anticlockwise. Materials count from 1."""
         mesh = self.triangles
         cells = np.vstack([mesh.t, mesh.t2f + mesh.nvertices]).T.astype(np.int64)
         (ax, bx), (ay, by) = mesh.p[:, mesh.t[1:]] - mesh.p[:, None, mesh.t[0]]
         cells = np.where((ax * by < ay * bx)[:, None], cells[:, [0, 2, 1, 5, 4, 3]], cells)
         return Fields(
-            points=self.nodes, triangles=cells, point_data=point_data, cell_data={"material": self.soil + 1} | cell_data
+            points=self.nodes,
+            triangles=cells,
+            point_data=point_data,
+            cell_data={"material": self.soil + 1, **cell_data},
         )
 
 

@@ -31,11 +31,16 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     """`extra` are more lines, or single points on the outline, to follow."""
     # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
     lines = [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section)
-    if section.water_line is not None:
-        wet = shapely.intersection(shapely.LineString(section.water_line), section.outline)
-        lines += [shapely.get_coordinates(part) for part in shapely.get_parts(wet) if part.length > section.tolerance]
+    inside = section.outline.buffer(section.tolerance / 2, join_style="mitre")
+    for line in [line for line in (section.water_line, *extra) if line is not None and len(line) > 1]:
+        within = shapely.intersection(
+            shapely.LineString(line), section.outline if line is section.water_line else inside
+        )
+        lines += [
+            shapely.get_coordinates(part) for part in shapely.get_parts(within) if part.length > 2 * section.tolerance
+        ]
     load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
-    welded = weld([*lines, *load_ends, *extra], section.tolerance)
+    welded = weld([*lines, *load_ends, *(point for point in extra if len(point) == 1)], section.tolerance)
     network = shapely.union_all([shapely.LineString(line) for line in welded if len(line) > 1])
     areas, *loose = shapely.polygonize_full(shapely.get_parts(network))
     paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose)]

@@ -31,6 +31,10 @@ class Result:
     face: Face | None = None
     warnings: tuple[str, ...] = ()
 
+    @property
+    def label(self) -> str:
+        return f"{self.method} ({self.surface})" if self.surface else self.method
+
     @classmethod
     def without_answer(cls, method: str, surface: str | None, why: NoAnswer) -> Self:
         return cls(method=method, surface=surface, status=why.status, reason=str(why))
@@ -110,7 +114,7 @@ class Refinement:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ReductionResult(Result):
-    """A strength-reduction factor: the middle of its bracket on the last mesh."""
+    """A strength-reduction factor: the highest that was shown to stand on the last mesh."""
 
     bracket: tuple[float, float] | None = None
     """The highest factor that stood and the lowest that collapsed."""
@@ -120,6 +124,8 @@ class ReductionResult(Result):
     stopped: str | None = None
     refinements: tuple[Refinement, ...] = ()
     surface_slide: bool = False
+    held_back: tuple[str, ...] = ()
+    """What was kept from failing, so that the factor is that of the slide asked for."""
     mechanism_depth: float | None = None
     fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
 

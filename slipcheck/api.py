@@ -1,5 +1,7 @@
 """The public names, reached as `slipcheck.NAME`."""
 
+from slipcheck.comparisons.charts import chart_figure, chart_value
+from slipcheck.comparisons.dam_study import dam_check
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_studies import pile_check, pile_design
 from slipcheck.comparisons.studies import limit_equilibrium, mesh, run, seepage, strength_reduction, stress_method
@@ -63,7 +65,10 @@ __all__ = [
     "Surface",
     "TensionCrack",
     "Water",
+    "chart_figure",
+    "chart_value",
     "culmann_wedge",
+    "dam_check",
     "infinite_slope",
     "limit_equilibrium",
     "load",

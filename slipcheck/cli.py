@@ -143,6 +143,57 @@ def seepage(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
 
 
 @app.command()
+def dam(
+    file: ModelFile,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes to use. Default: one a core, up to 8.")
+    ] = None,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Every load case of a dam, on both faces."""
+    from slipcheck.terminal import report
+
+    count = min(os.cpu_count() or 1, 8) if workers is None else workers
+    report(
+        lambda model, progress: slipcheck.dam_check(model, workers=count, progress=progress),
+        file,
+        out or _default_folder(file),
+        as_json,
+    )
+
+
+@app.command()
+def chart(
+    kind: Annotated[str, typer.Argument(metavar="CHART", help="taylor, bishop_morgenstern, morgenstern or spencer.")],
+    slope: Annotated[float | None, typer.Option(help="Horizontal over vertical.")] = None,
+    slope_angle: Annotated[float | None, typer.Option(help="In degrees, for taylor.")] = None,
+    friction_angle: Annotated[float | None, typer.Option(help="In degrees; mobilised, for taylor and spencer.")] = None,
+    cohesion_ratio: Annotated[float | None, typer.Option(help="c / (gamma H).")] = None,
+    depth: Annotated[float | None, typer.Option(help="Below the crest, in heights.")] = None,
+    drawdown: Annotated[float | None, typer.Option(help="In heights, for morgenstern.")] = None,
+    ru: Annotated[float | None, typer.Option(help="For spencer.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the chart, as .png, .svg or .pdf.")] = None,
+    as_json: Json = False,
+) -> None:
+    """One value from a classic stability chart, or the whole chart."""
+    from slipcheck.terminal import exit_on_error, show_progress, write_file
+
+    given = {"slope": slope, "slope_angle": slope_angle, "friction_angle": friction_angle, "ru": ru}
+    given |= {"cohesion_ratio": cohesion_ratio, "depth": depth, "drawdown": drawdown}
+    inputs, values = {key: value for key, value in given.items() if value is not None}, {}
+    with exit_on_error(), show_progress() as progress:
+        if out:
+            with write_file(out, (".png", ".svg", ".pdf")) as draft:
+                slipcheck.chart_figure(kind, progress=progress, **inputs).savefig(draft, dpi=150)
+        else:
+            values = slipcheck.chart_value(kind, **inputs)
+    document = {"format": 1, "chart": kind, "inputs": inputs, "values": values, "file": out and str(out)}
+    lines = [f"{name} = {value:.4g}" for name, value in values.items()] or [f"Wrote {out}"]
+    typer.echo(json.dumps(document) if as_json else "\n".join(lines))
+
+
+@app.command()
 def mesh(
     file: ModelFile,
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .vtu, .vtk or .msh file to write.")],
@@ -150,18 +201,14 @@ def mesh(
     as_json: Json = False,
 ) -> None:
     """Mesh the section with six-node triangles."""
-    from slipcheck.comparisons.folder import staging
     from slipcheck.meshing.files import FORMATS, write_fields
-    from slipcheck.terminal import exit_on_error, naming
+    from slipcheck.terminal import exit_on_error, naming, write_file
 
     with exit_on_error():
         model = slipcheck.load(file)
-        if out.suffix.lower() not in FORMATS:
-            raise slipcheck.ModelError(f"--out {out}: unknown kind of file; end its name in {', '.join(FORMATS)}")
-        with staging(out.parent) as stage, naming(file):
+        with write_file(out, FORMATS) as draft, naming(file):
             fields = slipcheck.mesh(model, mesh_size=mesh_size)
-            write_fields(fields, stage / out.name)
-            (stage / out.name).replace(out)
+            write_fields(fields, draft)
     written = {"file": str(out), "elements": len(fields.triangles), "nodes": len(fields.points)}
     document = slipcheck.Results(model=model).to_dict() | {"mesh": written}
     typer.echo(json.dumps(document) if as_json else f"Wrote {len(fields.triangles):,} elements to {out}")

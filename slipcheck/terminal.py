@@ -1,7 +1,7 @@
 """What every command does round its analysis: progress, errors, printing and the exit status."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from slipcheck.comparisons.folder import prepare
+from slipcheck.comparisons.folder import prepare, staging
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.tables import render
 from slipcheck.comparisons.text import printable
@@ -29,7 +29,7 @@ def report(study: Callable[[Model, Progress], Results], file: Path, out: Path | 
         model = load(file)
         if out:
             prepare(out)
-        with _progress() as progress, naming(file):
+        with show_progress() as progress, naming(file):
             try:
                 results = study(model, progress)
             except NoAnswer as why:  # only seepage, on which every analysis depends, gets this far
@@ -42,7 +42,7 @@ def report(study: Callable[[Model, Progress], Results], file: Path, out: Path | 
             console.width = console.width if console.is_terminal else PIPED_WIDTH
             console.print(render(results))
         if out:
-            with _progress() as progress:
+            with show_progress() as progress:
                 progress("writing figures and fields")
                 files = results.save(out)
             typer.echo(printable(f"Wrote {', '.join(file.name for file in files)} in {out}"), err=as_json)
@@ -60,6 +60,16 @@ def exit_on_error() -> Iterator[None]:
 
 
 @contextmanager
+def write_file(out: Path, endings: Collection[str]) -> Iterator[Path]:
+    """A draft to write, which takes the place of `out` only when it is whole."""
+    if out.suffix.lower() not in endings:
+        raise ModelError(f"--out {out}: unknown kind of file; end its name in {', '.join(endings)}")
+    with staging(out.parent) as stage:
+        yield stage / out.name
+        (stage / out.name).replace(out)
+
+
+@contextmanager
 def naming(file: Path) -> Iterator[None]:
     try:
         yield
@@ -68,7 +78,7 @@ def naming(file: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _progress() -> Iterator[Progress]:
+def show_progress() -> Iterator[Progress]:
     """A spinner on a terminal, or else a line for each step; always on standard error."""
     console = Console(stderr=True)
 

@@ -17,6 +17,8 @@ BULGES = (0.05, 0.25, 0.45, 0.65, 0.88)
 FLATTEST = 0.01
 Shape = Callable[[Floats], Floats]
 """Turns a family's own (upper station, lower station, third parameter) into the bulge."""
+Family = tuple[Shape, Floats, float, int]
+"""Its shape, its grid of parameters, the first step of the third, and how many of the best to descend from."""
 
 
 def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
@@ -38,14 +40,24 @@ def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]
     frame = prospect.frame
     ends = _end_pairs(frame)
     grid = np.column_stack([np.repeat(ends, len(BULGES), axis=0), np.tile(BULGES, len(ends))])
-    families: list[tuple[Shape, Floats, float, int]] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
+    families: list[Family] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
     # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
     for line in _touched_lines(prospect):
         shape: Shape = partial(_touching_bulge, frame, line)
         touching = np.column_stack([ends, np.zeros(len(ends))])
         families.append((shape, touching[np.isfinite(shape(touching))], frame.section.height / 50, 2))
+    return _descend_all(prospect, families, rng)
 
-    minima = []
+
+def search_tangent_circles(prospect: Prospect, level: float, rng: np.random.Generator) -> None:
+    """Search only the circles whose lowest point is at this y of the frame."""
+    ends, line = _end_pairs(prospect.frame), np.array([[0, level], [prospect.frame.ground[-1, 0], level]])
+    shape: Shape = partial(_touching_bulge, prospect.frame, line)
+    _descend_all(prospect, [(shape, np.column_stack([ends, np.zeros(len(ends))]), 0.0, 4)], rng)
+
+
+def _descend_all(prospect: Prospect, families: list[Family], rng: np.random.Generator) -> list[Trials]:
+    frame, minima = prospect.frame, []
     scanned = [_values(prospect, shape, circles) for shape, circles, *_ in families]
     contender = 1.5 * prospect.lowest
     for (shape, circles, third_step, count), values in zip(families, scanned, strict=True):

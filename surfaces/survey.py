@@ -154,7 +154,11 @@ def _is_surface_slide(traces: Traces, least_depth: float) -> bool:
     section, pieces = traces.frame.section, traces.pieces
     soils = section.soils[traces.frame.columns.soil[pieces["strip"], pieces["cell"]]]
     cohesion = cohesion_at(soils, pieces["y0"] + traces.frame.origin[1])
-    return bool(not cohesion.any() and traces.depth[0] < max(section.height / 20, 1.05 * least_depth))
+    return bool(
+        not cohesion.any()
+        and not section.model.search.min_depth
+        and traces.depth[0] < max(section.height / 20, 1.05 * least_depth)
+    )
 
 
 def _search_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> list[str]:

@@ -29,6 +29,10 @@ def reduced(name):
 def test_published_value(name, expect):
     if expect["method"].startswith("srm"):
         found = reduced(name).factor(expect["method"])
+    elif expect["method"] == "seepage":
+        found = getattr(slipcheck.seepage(published(name)).seepage, expect["quantity"])
+    elif expect["method"] == "fe_stress":
+        found = slipcheck.stress_method(published(name), surfaces=expect["surface"]).factor("fe_stress")
     else:
         found = factor(published(name), expect["method"], expect["surface"])
     if expect.get("advisory"):

@@ -25,7 +25,7 @@ def coarse():
 
 def test_result_has_its_bracket_its_change_and_why_it_stopped(plain):
     low, high = plain.bracket
-    assert low < plain.factor_of_safety < high <= low * 1.002
+    assert low == plain.factor_of_safety < high <= low * 1.002
     factors = [step.factor_of_safety for step in plain.refinements]
     assert factors == sorted(factors, reverse=True) and len(factors) >= 3
     assert plain.last_change == pytest.approx(factors[-1] / factors[-2] - 1)

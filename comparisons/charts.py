@@ -1,0 +1,82 @@
+"""One value from a classic chart, or the chart itself."""
+
+import inspect
+from typing import TYPE_CHECKING, NamedTuple
+
+from slipcheck.model.errors import ModelError, suggest
+from slipcheck.model.results import Progress, quiet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Layout(NamedTuple):
+    """The input along the x axis, and its values and label. Each curve is one friction angle."""
+
+    along: str
+    values: tuple[float, ...]
+    label: str
+    friction_angles: tuple[float, ...]
+
+
+LAYOUTS = {
+    "taylor": Layout(
+        "slope_angle", (10, 15, 20, 30, 40, 50, 60, 75, 90), "slope angle (degrees)", (0, 5, 10, 15, 20, 25)
+    ),
+    "bishop_morgenstern": Layout("slope", (2, 3, 4, 5), "slope (horizontal : 1)", (10, 20, 25, 30, 35, 40)),
+    "morgenstern": Layout("drawdown", (0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1), "drawdown L / H", (20, 30, 40)),
+    "spencer": Layout("slope", (1.5, 2, 2.5, 3, 4, 5), "slope (horizontal : 1)", (10, 15, 20, 25, 30, 40)),
+}
+QUANTITIES = {"stability_number": r"$c\,/\,(F \gamma H)$", "factor_of_safety": "F"}
+
+
+def chart_value(kind: str, **inputs: float) -> dict[str, float]:
+    """The chart's values for one slope. docs/dams.md lists each chart's inputs."""
+    from pydantic import ValidationError
+
+    from slipcheck.lem.charts import CHARTS
+    from slipcheck.model.table import explain
+
+    if kind not in CHARTS:
+        raise ModelError(f"unknown chart '{kind}'; {suggest(kind, CHARTS)}")
+    signature = inspect.signature(CHARTS[kind])
+    try:
+        signature.bind(**inputs)
+    except TypeError as error:
+        raise ModelError(f"chart {kind}: {error}; it takes {', '.join(signature.parameters)}") from None
+    try:
+        return CHARTS[kind](**inputs)
+    except ValidationError as error:
+        raise ModelError(f"chart {kind}: {explain(error).removeprefix('materials.soil').lstrip('.: ')}") from None
+
+
+def chart_figure(kind: str, *, progress: Progress = quiet, **inputs: float) -> "Figure":
+    """The chart, with a curve for each friction angle. `inputs` are those that are the same on every curve."""
+    from matplotlib.figure import Figure
+
+    from slipcheck.comparisons.pile_figure import MARKERS
+    from slipcheck.comparisons.section_figure import LINE_COLOURS
+
+    if kind not in LAYOUTS:
+        raise ModelError(f"unknown chart '{kind}'; {suggest(kind, LAYOUTS)}")
+    layout = LAYOUTS[kind]
+    if layout.along in inputs:
+        raise ModelError(f"chart {kind}: {layout.along} is the chart's axis; leave it out to draw the chart")
+    angles = [inputs.pop("friction_angle")] if "friction_angle" in inputs else layout.friction_angles
+    curves = []
+    for angle in angles:
+        progress(f"chart: friction angle {angle:g}")
+        curves.append([chart_value(kind, friction_angle=angle, **{layout.along: at}, **inputs) for at in layout.values])
+    names = list(curves[0][0])
+    figure = Figure(figsize=(2 + 4.5 * len(names), 4.8), layout="constrained")
+    for ax, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
+        for angle, curve, colour, marker in zip(angles, curves, LINE_COLOURS, MARKERS, strict=False):
+            label = f"{angle:g}" if name == names[0] else None
+            ax.plot(layout.values, [point[name] for point in curve], color=colour, marker=marker, ms=4, label=label)
+        ax.set(xlabel=layout.label, ylabel=QUANTITIES.get(name, name), ylim=(0, None))
+        ax.grid(lw=0.4)
+    fixed = [f"{key.replace('_', ' ')} {value:g}" for key, value in inputs.items()]
+    figure.suptitle(", ".join([kind.replace("_", "-").title(), *fixed]))
+    mobilised = "mobilised\n" * ("stability_number" in names)
+    figure.legend(loc="outside right center", title=f"{mobilised}friction angle\n(degrees)", frameon=False)
+    return figure

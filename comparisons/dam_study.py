@@ -1,0 +1,129 @@
+"""Every load case of a dam, on both faces, with and without the earthquake."""
+
+import multiprocessing
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.parts import dry_section
+from slipcheck.model.dam_results import DamResult, LifePoint
+from slipcheck.model.errors import ModelError
+from slipcheck.model.results import Progress, quiet
+from slipcheck.model.schema import Model
+
+if TYPE_CHECKING:
+    from slipcheck.comparisons.dam_jobs import Cell, Moment, Settling
+    from slipcheck.comparisons.dam_states import DamStates
+
+    Job = Cell | Moment | Settling
+
+LEVELS = 6
+"""Steps from an empty reservoir to a full one."""
+HEIGHTS = 4
+
+
+def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> Results:
+    """The matrix of load cases, the settlement, and F through the dam's life.
+
+    More than one worker starts processes, so a script must then call this under `if __name__ == "__main__"`.
+    """
+    from slipcheck.comparisons.dam_jobs import TOTAL_STRESS, Cell, Moment, Settling
+    from slipcheck.comparisons.dam_states import DamStates
+    from slipcheck.fem.flow_net import summary
+
+    if workers < 1:
+        raise ModelError(f"workers: {workers} is too few; use 1 or more")
+    states = DamStates(dry_section(model).model)
+    progress("seepage")
+    seepage = summary(states.heads(states.full_level))
+    total = [TOTAL_STRESS] * any(material.undrained_cohesion is not None for material in model.materials.values())
+    cases = ["end_of_construction", *total, "half_full", "full", "drawdown"]
+    cells = [Cell(*cell) for cell in product(cases, ("upstream", "downstream"), (False, True))]
+    levels = np.linspace(states.empty_level, states.full_level, LEVELS + 1).tolist()
+    moments = [
+        Moment("construction", level)
+        for level in np.linspace(states.base_level, states.dry.top, HEIGHTS + 1)[1:].tolist()
+    ]
+    moments += [Moment("filling", level) for level in levels]
+    moments += [Moment("drawdown", level) for level in states.drawdown_levels()]
+
+    with _workshop(states, workers, progress) as do:
+        settlement, *done = do([Settling(), *cells, *moments])
+        life: list[LifePoint] = done[len(cells) :]
+        if worst := _worst(life):
+            beside = worst.level + (levels[1] - levels[0]) * np.array([-0.5, 0.5])
+            life += do([Moment("filling", level) for level in beside.tolist() if levels[0] < level < levels[-1]])
+    order = {"construction": (0, 1), "filling": (1, 1), "drawdown": (2, -1)}
+    life.sort(key=lambda point: (order[point.stage][0], order[point.stage][1] * point.level))
+    dam = DamResult(cells=tuple(done[: len(cells)]), life=tuple(life), worst_level=_worst(life), settlement=settlement)
+    found = Results(model=model, dam=dam, seepage=seepage)
+    return replace(
+        found, notes=(*_cell_warnings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True))
+    )
+
+
+def _worst(life: Sequence[LifePoint]) -> LifePoint | None:
+    filling = [point for point in life if point.stage == "filling" and point.upstream]
+    return min(filling, key=lambda point: point.upstream or 0, default=None)
+
+
+def _cell_warnings(dam: DamResult) -> Iterator[str]:
+    """Each method's warning once, with the number of cells that it concerns; the JSON has them cell by cell."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for cell in dam.cells:
+        for result in cell.results:
+            for warning in result.warnings:
+                places.setdefault((result.method, warning), []).append(
+                    f"{cell.case}, {cell.face}{', earthquake' * cell.earthquake}"
+                )
+    for (method, warning), cells in places.items():
+        yield f"{method} ({cells[0] if len(set(cells)) == 1 else f'{len(set(cells))} cells'}): {warning}"
+
+
+@contextmanager
+def _workshop(
+    states: "DamStates", workers: int, progress: Progress
+) -> "Iterator[Callable[[Sequence[Job]], list[Any]]]":
+    """A function that does jobs, here or in other processes, and returns their results in order."""
+
+    def here(jobs: "Sequence[Job]") -> list[Any]:
+        found = []
+        for number, job in enumerate(jobs, 1):
+            progress(f"dam: {number} of {len(jobs)}: {job}")
+            found.append(job.work(states))
+        return found
+
+    def elsewhere(jobs: "Sequence[Job]") -> list[Any]:
+        futures = {pool.submit(_work, states.model.model_dump_json(exclude_unset=True), job): job for job in jobs}
+        for number, future in enumerate(as_completed(futures), 1):
+            progress(f"dam: {number} of {len(jobs)} done: {futures[future]}")
+        return [future.result() for future in futures]
+
+    if workers == 1:
+        yield here
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        yield elsewhere
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _work(model: str, job: "Job") -> object:
+    return job.work(_states_of(model))
+
+
+@cache
+def _states_of(model: str) -> "DamStates":
+    """Kept in each worker, so that its jobs share their seepage solutions."""
+    from slipcheck.comparisons.dam_states import DamStates
+
+    return DamStates(Model.model_validate_json(model))

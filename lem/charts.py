@@ -1,0 +1,144 @@
+"""The classic stability charts for a uniform slope with level crest and toe, computed by search.
+
+`slope` is horizontal over vertical; angles are in degrees. `depth` is D: from the crest to the hard layer, in heights.
+`cohesion_ratio` is c / (gamma H).
+"""
+
+from collections.abc import Callable
+from math import radians, tan
+from typing import Any
+
+import numpy as np
+
+from slipcheck.lem.analysis import Analysis
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
+from slipcheck.surfaces.circular_search import search_circles, search_tangent_circles
+from slipcheck.surfaces.faults import Fault
+from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.prospect import Prospect
+from slipcheck.surfaces.trace import Traces
+
+SLICES = 100
+FITTED_RU = (0, 0.3, 0.7)
+
+
+def taylor(*, slope_angle: float, friction_angle: float = 0, depth: float | None = None) -> dict[str, float]:
+    """Ns = c / (F gamma H) for the mobilised friction angle, by Bishop: on toe circles, or on any above `depth`."""
+    _require(0 < slope_angle <= 90, "slope_angle must be above 0 and at most 90")
+    slope = 0 if slope_angle == 90 else 1 / tan(radians(slope_angle))
+    return {"stability_number": _stability_number("bishop", slope, friction_angle, 0, depth)}
+
+
+def spencer(*, slope: float, friction_angle: float, ru: float = 0) -> dict[str, float]:
+    """Ns = c / (F gamma H) for the mobilised friction angle, by Spencer's method on toe circles."""
+    _require(slope > 0, "slope must be above 0")
+    return {"stability_number": _stability_number("spencer", slope, friction_angle, ru, None)}
+
+
+def bishop_morgenstern(
+    *, slope: float, friction_angle: float, cohesion_ratio: float, depth: float = 1
+) -> dict[str, float]:
+    """m and n of F = m - n ru: a straight line fitted to the worst circles that touch the level `depth`."""
+    _require(depth >= 1, "depth must be at least 1")
+    soil = {"cohesion": cohesion_ratio, "friction_angle": friction_angle}
+    factors = [least_factor("bishop", slope, soil | {"ru": ru}, depth, touching=depth) for ru in FITTED_RU]
+    n, m = np.polyfit(FITTED_RU, factors, 1)
+    return {"m": float(m), "n": float(-n)}
+
+
+def morgenstern(
+    *, slope: float, friction_angle: float, cohesion_ratio: float, drawdown: float = 1, depth: float | None = None
+) -> dict[str, float]:
+    """F after the water falls from the crest by `drawdown` heights, with B-bar = 1 and gamma = 2 gamma_w.
+
+    The slope stands on a hard base. The circle touches the level `depth`, or by default is the worst at any level.
+    """
+    _require(0 <= drawdown <= 1, "drawdown must be from 0 to 1")
+    _require(depth is None or 0 < depth <= 1, "depth must be above 0 and at most 1")
+    reach = _reach(slope, 1)
+    line = [(-reach, 1), (0, 1), (slope * drawdown, 1 - drawdown), (slope + reach, 1 - drawdown)]
+    soil = {"cohesion": cohesion_ratio, "friction_angle": friction_angle}
+    water = {"piezometric_line": line, "unit_weight": 0.5}
+    return {"factor_of_safety": least_factor("bishop", slope, soil, 1, touching=depth, water=water)}
+
+
+CHARTS: dict[str, Callable[..., dict[str, float]]] = {
+    "taylor": taylor,
+    "bishop_morgenstern": bishop_morgenstern,
+    "morgenstern": morgenstern,
+    "spencer": spencer,
+}
+
+
+def least_factor(
+    method: str, slope: float, soil: dict[str, float], depth: float | None, touching: float | None = None, **keys: Any
+) -> float:
+    """On a slope of unit height and weight: over whole circles above `depth`, or toe circles if there is none."""
+    _require(slope >= 0, "slope must not be negative")
+    floor = 1 - (depth or 2 + slope)
+    reach = _reach(slope, 1 - floor)
+    outline = [
+        (-reach, floor - 1e-3),
+        (slope + reach, floor - 1e-3),
+        (slope + reach, 0),
+        (slope, 0),
+        (0, 1),
+        (-reach, 1),
+    ]
+    search = {} if depth else {"exit": (slope - 1e-9, slope + 1e-9)}
+    regions = [{"material": "soil", "polygon": outline}]
+    section = Section(
+        Model.model_validate(
+            {"materials": {"soil": soil | {"unit_weight": 1}}, "regions": regions, "search": search} | keys
+        )
+    )
+    by_slices, frame = Analysis(section, method, "circular", SLICES).objective(0), Frame(section, "right")
+
+    def on_whole_circles(traces: Traces) -> tuple[Floats, Ints]:
+        factors, faults = by_slices(traces)
+        below = np.minimum.reduceat(traces.pieces["y1"], traces.first[:-1]) < floor - frame.origin[1] - 1e-6
+        return factors, np.where(below, Fault.OFF_LIMITS, faults)
+
+    prospect, rng = Prospect(frame, on_whole_circles, SLICES, 0), np.random.default_rng(0)
+    if not touching:
+        search_circles(prospect, rng)
+    if level := touching or depth:
+        search_tangent_circles(prospect, 1 - level - frame.origin[1], rng)
+    if prospect.best is None:
+        raise NoAnswer("no circle gave a factor")
+    return prospect.lowest
+
+
+def _stability_number(method: str, slope: float, friction_angle: float, ru: float, depth: float | None) -> float:
+    """The c / (gamma H) at which the least F is 1; zero if friction alone is enough."""
+    from scipy.optimize import brentq
+
+    _require(depth is None or depth >= 1, "depth must be at least 1")
+
+    def excess(cohesion: float) -> float:
+        return (
+            least_factor(method, slope, {"cohesion": cohesion, "friction_angle": friction_angle, "ru": ru}, depth) - 1
+        )
+
+    if friction_angle == 0:
+        return 1 / (excess(1) + 1)
+    if tan(radians(friction_angle)) * (slope**2 - ru * (1 + slope**2)) >= slope > 0:
+        return 0.0
+    low = 0.1
+    while excess(low) > 0:
+        if (low := low / 4) < 1e-5:
+            return 0.0
+    return float(brentq(excess, low, 1, xtol=1e-5))
+
+
+def _reach(slope: float, depth: float) -> float:
+    """How far the level ground must run for the worst circle to fit."""
+    return 3 * depth + slope
+
+
+def _require(condition: bool, mend: str) -> None:
+    if not condition:
+        raise ModelError(mend)
