@@ -155,4 +155,4 @@ def _undrained(material: Material) -> Material:
         include={"unit_weight", "saturated_unit_weight", "youngs_modulus", "poissons_ratio", "permeability", "reduced"}
     )
     strength = {"cohesion": material.undrained_cohesion, "friction_angle": material.undrained_friction_angle or 0}
-    return Material(**kept, **strength, drainage="undrained")
+    return Material.model_validate(kept | strength | {"drainage": "undrained"})

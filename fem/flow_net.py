@@ -59,7 +59,7 @@ def summary(heads: Heads) -> SeepageResult:
 def _stream_function(heads: Heads, flows: Floats) -> Floats:
     """At the vertices. Between two triangles it differs by the flow along the edge that they share."""
     flow, mesh = heads.flow, heads.flow.mesh.triangles
-    along = np.asarray(coo_array((flows, (flow.first, flow.second)), shape=(mesh.nvertices,) * 2).tocsr()[*mesh.facets])
+    along = np.bincount(flow.edges, flows, mesh.nfacets)
     start, run = mesh.p[:, mesh.facets[0]], mesh.p[:, mesh.facets[1]] - mesh.p[:, mesh.facets[0]]
     offset = mesh.p[:, mesh.t[:, mesh.f2t[0]]].mean(axis=1) - start
     rise = along * np.sign(run[0] * offset[1] - run[1] * offset[0])  # from an edge's second triangle to its first

@@ -2,29 +2,21 @@
 
 from itertools import pairwise
 
-import numpy as np
-
-from slipcheck.fem.collapse import Collapse, find_collapse
 from slipcheck.fem.continuum import Continuum
-from slipcheck.fem.loading import Loading
-from slipcheck.fem.mechanism import Mechanism
-from slipcheck.fem.restraint import restraint
+from slipcheck.fem.holding_back import Wanted, wanted_collapse
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
 from slipcheck.fem.skin import skin_warnings
-from slipcheck.fem.strength import Reduction
-from slipcheck.fem.system import System
 from slipcheck.meshing.generate import SectionMesh, generate
 from slipcheck.meshing.sizes import adapted_sizes, first_sizes
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
-from slipcheck.model.section import SIGN, Section
+from slipcheck.model.section import Section
 from slipcheck.model.values import Face
 
 BUDGETS = (500, 1200, 2600, 5000, 8500)
 """Elements asked of each mesh in turn."""
 SETTLED = 0.006
 """Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""
-SKIN_MARGIN = 0.97
 OUT_OF_CONTENTION = 1.5
 """A direction of shaking whose F is this many times the other's on the second mesh is not refined further."""
 
@@ -37,10 +29,9 @@ class Refiner:
         self.method = "srm_davis" if davis else "srm"
         self.history: list[Refinement] = []
         self.stopped: str | None = None
-        self._held_back: list[str] = []
-        self._unhindered: float | None = None
+        self._guesses: list[float] = []
         self.mesh: SectionMesh
-        self._mechanism: Mechanism
+        self._wanted: Wanted
 
     @property
     def factor(self) -> float:
@@ -57,18 +48,18 @@ class Refiner:
             mesh = self._next_mesh()
             so_far = f", F = {self.factor:.3f} so far" if done else ""
             progress(f"{self.method}: mesh {done + 1}, {len(mesh.soil):,} elements{so_far}")
-            system, collapse = self._collapse_on(mesh)
+            wanted = wanted_collapse(Continuum(section, mesh), self.shaking, self._davis, self._guesses)
         except NoAnswer as why:
             if not done:
                 raise
             raise NoAnswer(f"F was {self.factor:.3f} on a coarse mesh, but on a finer one {why}", why.status) from None
-        self.mesh, self._mechanism = mesh, Mechanism(system, collapse)
+        collapse, self.mesh, self._wanted, self._guesses = wanted.collapse, mesh, wanted, wanted.factors
         self.history.append(
             Refinement(
                 elements=len(mesh.soil),
                 factor_of_safety=collapse.factor,
                 bracket=(collapse.stands, collapse.runs),
-                factorisations=system.matrix.factorisations,
+                factorisations=wanted.factorisations,
             )
         )
         if section.model.mesh.size:
@@ -79,7 +70,7 @@ class Refiner:
             self.stopped = "the element budget is spent"
 
     def result(self) -> ReductionResult:
-        mechanism, last = self._mechanism, self.history[-1]
+        mechanism, last = self._wanted.mechanism, self.history[-1]
         warnings = mechanism.warnings() + skin_warnings(self.section, self.factor)
         if self.change is None:
             warnings.append("the mesh is fixed, so its error is unknown; a coarse mesh overstates F")
@@ -96,35 +87,10 @@ class Refiner:
             stopped=self.stopped,
             refinements=tuple(self.history),
             surface_slide=mechanism.surface_slide,
-            held_back=tuple(self._held_back),
+            held_back=self._wanted.held_back,
             mechanism_depth=mechanism.depth,
             fields=mechanism.fields(),
         )
-
-    def _collapse_on(self, mesh: SectionMesh) -> tuple[System, Collapse]:
-        section, search = self.section, self.section.model.search
-        continuum = Continuum(section, mesh)
-        restraints = None if search.face == "both" else restraint(continuum, search.face)
-        system, loading = System(continuum, section.model.piles, restraints), Loading(continuum)
-        load, reduction = system.padded(loading.total(SIGN[self.shaking])), Reduction(1.0, self._davis)
-        used = section.soils[section.region_soils]
-        self._held_back = ["the strength of materials with reduced = false"] * (not used["reduced"].all())
-        if restraints and len(restraints.lever):
-            self._held_back.append("the face that was not asked for, by supports that only push")
-        collapse = find_collapse(system, load, loading.size, self._unhindered, reduction)
-        self._unhindered = collapse.factor
-        if search.min_depth and Mechanism(system, collapse).depth < search.min_depth:
-            # The least that stops shallow slides: any more strength in the skin would also flatter the deep ones.
-            most = SKIN_MARGIN * collapse.factor
-            shallow = (
-                section.depth(continuum.x.ravel(), continuum.y.ravel()).reshape(continuum.x.shape) < search.min_depth
-            )
-            reduction = reduction._replace(ceiling=np.where(shallow, most, np.inf))
-            collapse = find_collapse(system, load, loading.size, self.factor if self.history else None, reduction)
-            self._held_back.append(
-                f"slides shallower than search.min_depth (that soil is reduced only to F = {most:.3f})"
-            )
-        return system, collapse
 
     def _settled(self) -> bool:
         """One small change straight after a large one is more likely luck than convergence."""
@@ -134,7 +100,9 @@ class Refiner:
     def _next_mesh(self) -> SectionMesh:
         section, budget = self.section, BUDGETS[len(self.history)]
         if self.history:
-            return generate(section, adapted_sizes(section, self.mesh.triangles, self._mechanism.refinement, budget))
+            return generate(
+                section, adapted_sizes(section, self.mesh.triangles, self._wanted.mechanism.refinement, budget)
+            )
         return generate(section, section.model.mesh.size or first_sizes(section, budget))
 
 

@@ -139,7 +139,7 @@ def test_an_unreduced_zone_keeps_its_strength():
         (1.5, [1.6, 1.4], "fail"),
         (1.5, [None, 1.4], "fail"),
         (1.5, [None, 1.6], "undecided"),
-        (None, [2, 2], "no_requirement"),
+        (None, [2, 1.9], "no_requirement"),
         (1.5, [], "not_run"),
     ],
 )

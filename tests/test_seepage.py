@@ -3,6 +3,7 @@ import pytest
 from sections import CIRCLE, ROOT, SOIL, factor, published, slope
 
 import slipcheck
+from slipcheck.fem.flow_boundaries import conditions
 from slipcheck.fem.seepage import steady, transient
 from slipcheck.model.section import Section
 
@@ -50,7 +51,7 @@ def test_rockfill_does_not_siphon_over_a_buried_core():
 
 def test_the_example_dam_converges_and_its_shell_stays_dry():
     found = flow(slipcheck.load(ROOT / "examples" / "zoned_dam.toml"))
-    assert np.interp([100, 250], *found.phreatic_line.T) == pytest.approx([55, 0], abs=0.3)
+    assert np.interp([100, 250], *found.phreatic_line.T) == pytest.approx([55, 0], abs=1)  # to within an element
 
 
 def test_given_heads_drive_upward_flow_with_a_known_exit_gradient():
@@ -59,12 +60,15 @@ def test_given_heads_drive_upward_flow_with_a_known_exit_gradient():
     assert (found.discharge, found.exit_gradient) == pytest.approx((2e-6 * 0.3 * 6, 0.3))
 
 
-def test_a_blanket_drain_gives_kozenys_discharge_and_a_dry_face():
-    """Kozeny's parabola, from Casagrande's start at 0.3 of the wetted face, is itself good to a few percent."""
-    found = flow(zoned([(1e-6, DAM)], left_level=14, boundaries=[{"line": [[52, 0], [70, 0]], "kind": "drain"}]))
-    reach = 52 - 28 * 0.7
-    assert found.discharge == pytest.approx(1e-6 * (np.hypot(reach, 14) - reach), rel=0.1)
-    assert found.exit_elevation == 0 < flow(zoned([(1e-6, DAM)], left_level=14)).exit_elevation - 3
+def test_a_blanket_drain_gives_kozenys_exact_flow():
+    """With the upstream face on one of his equipotentials, q = k y0 and the free surface is y^2 = y0^2 - 2 y0 x."""
+    head, y0 = 10, 2.5
+    face = [[-(head**2 - flow**2) / (2 * y0), head * flow / y0] for flow in np.linspace(0, 1.1 * y0, 23)]
+    drain = {"line": [[0, 0], [8, 0]], "kind": "drain"}
+    found = flow(zoned([(1e-6, [*face, [-10, 11], [8, 0]])], left_level=head, boundaries=[drain]))
+    assert found.discharge == pytest.approx(1e-6 * y0, rel=0.02)
+    assert np.interp([-10, -3], *found.phreatic_line.T) == pytest.approx(np.sqrt([56.25, 21.25]), rel=0.02)
+    assert found.exit_elevation == 0
 
 
 def test_a_drain_inside_and_a_closed_face_lower_the_water():
@@ -86,7 +90,7 @@ def test_still_water_equals_its_piezometric_line():
 
 
 def test_slices_meet_the_published_factor_with_computed_pressures():
-    assert factor(published("fem/huang_jia_dam_seepage"), "bishop", "circular") == pytest.approx(1.64, rel=0.03)
+    assert factor(published("fem/huang_jia_dam_seepage"), "spencer", "noncircular") == pytest.approx(1.73, rel=0.03)
 
 
 def test_transient_flow_meets_the_diffusion_series():
@@ -113,10 +117,12 @@ def test_transient_flow_tends_to_the_steady_state():
     )
     section, seepage = Section(model), model.water.seepage
     states = list(transient(steady(section, seepage), "left_level", [0, 1e4, 1e6, 1e8], [14, 6, 6, 6], 8))
-    final = steady(section, seepage.model_copy(update={"left_level": 6}))
-    at_crest = [np.interp(35, *heads.phreatic_line.T) for heads in (*states, final)]
+    at_crest = [np.interp(35, *heads.phreatic_line.T) for heads in states]
     assert at_crest[0] > 10 > at_crest[1] > at_crest[2]
-    assert at_crest[2] == pytest.approx(at_crest[3], abs=0.05)
+    last = states[-1]
+    final = last.flow.steady(conditions(section, last.flow.mesh, last.seepage)).head
+    assert last.seepage.left_level == 6
+    assert np.abs(last.state.head - final)[final > last.flow.y].max() < 0.05
 
 
 @pytest.mark.parametrize(
