@@ -105,7 +105,8 @@ class Settling:
 
 def facing(states: DamStates, section: Section, face: str, earthquake: bool) -> Section:
     side = states.upstream if face == "upstream" else states.downstream
-    search = states.model.search.model_copy(update={"face": side, "entry": None, "exit": None})
+    exits = (states.crest_x, section.left if side == "left" else section.right)
+    search = states.model.search.model_copy(update={"face": side, "entry": None, "exit": exits})
     return section.varied(search=search, seismic=states.model.seismic if earthquake else {}, surfaces=())
 
 

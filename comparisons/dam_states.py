@@ -36,8 +36,10 @@ class DamStates:
         self.downstream: Face = "right" if self.upstream == "left" else "left"
         self.full_level, self._tailwater = (left, right) if self.upstream == "left" else (right, left)
         self._key, ground, top = f"{self.upstream}_level", self.dry.ground, self.dry.top
-        self._crest_x = float(ground[ground[:, 1] > top - self.dry.tolerance, 0].mean())
+        self.crest_x = float(ground[ground[:, 1] > top - self.dry.tolerance, 0].mean())
         self.empty_level = float(ground[self._is_upstream(ground[:, 0]), 1].min(initial=top))
+        if self.empty_level > top - self.dry.tolerance:
+            raise ModelError("regions: the section has no upstream face; extend the foundation under the reservoir")
         if not max(self.empty_level, self._tailwater) < self.full_level < top:
             raise ModelError(
                 f"water.seepage.{self._key}: is no reservoir; put it above the upstream toe ({self.empty_level:g}) "
@@ -48,7 +50,8 @@ class DamStates:
         if not self.empty_level <= self.low_level < self.full_level:
             raise ModelError(f"dam.drawdown_level: put it from {self.empty_level:g} up to below {self.full_level:g}")
         toes = self.empty_level, float(ground[~self._is_upstream(ground[:, 0]), 1].min())
-        self.base_level = max(toes) if dam.base_level is None else dam.base_level
+        self.base_level = min(toes) if dam.base_level is None else dam.base_level
+        self.uneven_toes = dam.base_level is None and abs(toes[0] - toes[1]) > self.dry.tolerance
         if not self.dry.bottom <= self.base_level < top - 100 * self.dry.tolerance:
             raise ModelError(
                 f"dam.base_level: the fill has no height above {self.base_level:g}; give the level it starts at"
@@ -71,7 +74,7 @@ class DamStates:
         return Section(self.model, self.heads(level).water())
 
     def built_to(self, level: float, total_stress: bool = False) -> Section:
-        """The fill placed up to `level`, with the water table at the tailwater and no time to drain."""
+        """The fill placed up to `level`, with the tailwater downstream, no reservoir and no time to drain."""
         model = self.model
         if total_stress:
             model = model.model_copy(update={"materials": {name: _undrained(m) for name, m in model.materials.items()}})
@@ -88,7 +91,8 @@ class DamStates:
             bare = {"regions": regions, "loads": (), "surfaces": (), "water": {"unit_weight": model.water.unit_weight}}
             model = model.model_copy(update=bare)
         table = max(self._tailwater, self.dry.bottom - self.dry.height)
-        line = np.array([[self.dry.left, table], [self.dry.right, table]])
+        left, right = [min(table, self.empty_level), table][:: SIGN[self.downstream]]
+        line = np.array([[self.dry.left, left], [self.crest_x, left], [self.crest_x, right], [self.dry.right, right]])
         still = Section(
             model.model_copy(update={"water": {"unit_weight": model.water.unit_weight, "piezometric_line": line}})
         )
@@ -134,7 +138,7 @@ class DamStates:
         return list(transient(self.heads(self.full_level), self._key, times, levels, TIME_STEPS))
 
     def _is_upstream(self, x: Floats) -> Mask:
-        return np.asarray(SIGN[self.upstream] * (x - self._crest_x) > 0)
+        return np.asarray(SIGN[self.upstream] * (x - self.crest_x) > 0)
 
     def _line_after(self, before: Section, draining: Mask, level: float) -> Floats:
         """Free-draining soil upstream empties to the new level, or to the top of the soil under it that holds water."""

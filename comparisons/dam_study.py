@@ -4,7 +4,6 @@ import multiprocessing
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -64,10 +63,12 @@ def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> 
     order = {"construction": (0, 1), "filling": (1, 1), "drawdown": (2, -1)}
     life.sort(key=lambda point: (order[point.stage][0], order[point.stage][1] * point.level))
     dam = DamResult(cells=tuple(done[: len(cells)]), life=tuple(life), worst_level=_worst(life), settlement=settlement)
-    found = Results(model=model, dam=dam, seepage=seepage)
-    return replace(
-        found, notes=(*_cell_warnings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True))
-    )
+    warnings = [*_cell_warnings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True)]
+    if states.uneven_toes:
+        warnings.append(
+            f"the toes are at two levels; soil above y = {states.base_level:g} counts as fill (dam.base_level)"
+        )
+    return Results(model=model, dam=dam, seepage=seepage, notes=tuple(warnings))
 
 
 def _worst(life: Sequence[LifePoint]) -> LifePoint | None:

@@ -50,8 +50,6 @@ def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
         site = site_of(section, pile, unpiled_slide(section, section.downhill(pile.x, pile.length)))
         field = partial(free_field, section, mesh, pile, srm.face or "right", progress)
         parts.append(_by_formula(model, name, site, None if srm.status == "unsupported" else field))
-    if len(model.piles) > 1:
-        parts.append(Results(model=model, notes=("every route but fem takes each row as if it stood alone",)))
     found = joined(section, *parts)
     return replace(found, piles=tuple(sorted(found.piles, key=lambda pile: model.pile_names.index(pile.name))))
 
@@ -97,7 +95,9 @@ def _by_formula(model: Model, name: str, site: "Site", field: FreeField | None) 
         )
         for known in site.pile.references
     ]
-    return Results(model=model, piles=tuple(piles), notes=tuple(f"{name}: {warning}" for warning in site.warnings))
+    warnings = [f"{name}: {warning}" for warning in site.warnings]
+    warnings += ["every route but fem takes each row as if it stood alone"] * (len(model.piles) > 1)
+    return Results(model=model, piles=tuple(piles), notes=tuple(warnings))
 
 
 def _spring_routes(

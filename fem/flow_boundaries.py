@@ -14,7 +14,7 @@ from slipcheck.model.section import Section
 
 
 class Pond(NamedTuple):
-    """Water at one end. It covers the ground from `start` to `end`, which coincide if it is only against that end."""
+    """Water at one end. It covers any lower ground from `start` to `end`, which may coincide."""
 
     level: float
     start: float
@@ -22,15 +22,17 @@ class Pond(NamedTuple):
 
 
 def ponds(section: Section, seepage: Seepage) -> list[Pond]:
-    """Each side's water reaches in until the ground first rises above it."""
+    """Each side's water covers all ground below it on that side of the highest point."""
     found = []
     for level, ground in ((seepage.left_level, section.ground), (seepage.right_level, section.ground[::-1])):
         if level is None:
             continue
-        (dry,) = np.nonzero(ground[:, 1] > level + section.tolerance)
-        shore = ground[-1, 0] if not len(dry) else ground[0, 0]
-        if len(dry) and dry[0]:
-            shore = np.interp(level, ground[dry[0] - 1 : dry[0] + 1, 1], ground[dry[0] - 1 : dry[0] + 1, 0])
+        crest = int(ground[:, 1].argmax())
+        (wet,) = np.nonzero(ground[: crest + 1, 1] <= level + section.tolerance)
+        shore = ground[0, 0]
+        if len(wet):
+            bank = ground[wet[-1] : wet[-1] + 2]
+            shore = ground[-1, 0] if wet[-1] == crest else np.interp(level, bank[:, 1], bank[:, 0])
         found.append(Pond(level, float(min(ground[0, 0], shore)), float(max(ground[0, 0], shore))))
     if len(found) == 2 and found[0].end > found[1].start and found[0].level != found[1].level:
         raise ModelError(

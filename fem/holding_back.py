@@ -11,12 +11,12 @@ from slipcheck.fem.links import Links
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.strength import Reduction
-from slipcheck.fem.system import System
+from slipcheck.fem.system import Supports, System
 from slipcheck.model.section import SIGN
 from slipcheck.model.values import Face
 
-MARGIN = 0.97
-"""Soil that must not fail is reduced to this share of the factor at which it did. More strength than that would also
+SKIN_MARGIN, FACE_MARGINS = 0.97, (0.85, 0.6, 0.3)
+"""Soil that must not fail is reduced to such a share of the factor at which it did. More strength than that would also
 flatter the slide that is wanted."""
 LEVEL = 0.02
 """Ground whose normal leans less than this faces neither way."""
@@ -35,34 +35,39 @@ def wanted_collapse(continuum: Continuum, shaking: Face, davis: bool, guesses: S
     section, search = continuum.section, continuum.section.model.search
     supports = None if search.face == "both" else _restraint(continuum, search.face)
     system, loading = System(continuum, section.model.piles, supports), Loading(continuum)
-    load, ceiling = system.padded(loading.total(SIGN[shaking])), np.full(continuum.x.shape, np.inf)
+    load, kept = system.padded(loading.total(SIGN[shaking])), np.full(continuum.x.shape, np.inf)
     factors: list[float] = []
 
     def solve() -> tuple[Collapse, Mechanism]:
-        guess = guesses[len(factors)] if len(factors) < len(guesses) else None
-        collapse = find_collapse(system, load, loading.size, guess, Reduction(1.0, davis, ceiling))
+        guess = guesses[len(factors)] if len(factors) < len(guesses) else factors[-1] if factors else None
+        collapse = find_collapse(system, load, loading.size, guess, Reduction(1.0, davis, kept))
         factors.append(collapse.factor)
         return collapse, Mechanism(system, collapse)
 
     held = [] if section.soils["reduced"][section.region_soils].all() else ["materials with reduced = false"]
     collapse, mechanism = solve()
     x, y, columns = continuum.x.ravel(), continuum.y.ravel(), section.columns
-    if search.face != "both" and supports and len(supports.lever):
+    if search.face != "both" and supports and len(supports.most):
         held.append("the face that was not asked for, by supports that only push")
-        if mechanism.face != search.face:  # far beyond its own F, that side can churn even behind the supports
-            rise = np.diff(columns.levels[:, -1])[:, 0] / np.diff(columns.edges) * SIGN[search.face]
-            ceiling.reshape(-1)[(rise > LEVEL)[columns.locate(x)[0]]] = most = MARGIN * collapse.factor
-            held.append(f"the soil under that face (reduced only to F = {most:.3f})")
+        rise = np.diff(columns.levels[:, -1])[:, 0] / np.diff(columns.edges) * SIGN[search.face]
+        behind = (rise > LEVEL)[columns.locate(x)[0]].reshape(kept.shape)
+        # Far beyond its own F, that side can churn even behind the supports.
+        for margin in FACE_MARGINS:
+            if mechanism.face == search.face and mechanism.share_in(behind.mean(axis=1) > 0.5) < 0.5:
+                break
+            kept[behind] = margin * factors[0]
             collapse, mechanism = solve()
+        if len(factors) > 1:
+            held.append(f"the soil under that face (reduced only to F = {kept.min():.3f})")
     if search.min_depth and mechanism.depth < search.min_depth:
-        most = MARGIN * collapse.factor
-        np.minimum(ceiling, most, out=ceiling, where=(section.depth(x, y) < search.min_depth).reshape(ceiling.shape))
+        most = SKIN_MARGIN * collapse.factor
+        np.minimum(kept, most, out=kept, where=(section.depth(x, y) < search.min_depth).reshape(kept.shape))
         held.append(f"slides shallower than search.min_depth (that soil is reduced only to F = {most:.3f})")
         collapse, mechanism = solve()
     return Wanted(collapse, mechanism, tuple(held), factors, system.matrix.factorisations)
 
 
-def _restraint(continuum: Continuum, slides: Face) -> Links:
+def _restraint(continuum: Continuum, slides: Face) -> Supports:
     """Links that push, and never pull, on all ground that faces the other way.
 
     They stop it moving out and downhill. It is free to move in, so a slide on the chosen face may still start there.
@@ -77,6 +82,9 @@ def _restraint(continuum: Continuum, slides: Face) -> Links:
     nx, ny = np.tile(normal[:, opposite], 3)[:, first]
     # Only their limits matter at collapse. Soft, they leave the elastic starting stresses alone.
     stiffness = np.full(len(nodes), 1e-6 * continuum.moduli[:, 1].min())
-    return Links.between(
+    links = Links.between(
         [2 * nodes.astype(np.int64), 2 * nodes.astype(np.int64) + 1], [nx - SIGN[slides], ny], stiffness
     )
+    # With no limit at all they could squeeze the dam ever harder, and the iteration would drift.
+    section, lengths = continuum.section, np.tile(np.hypot(*(end - start))[opposite], 3)[first]
+    return Supports(links, 2 * section.columns.unit_weight.max() * (section.top - section.bottom) * lengths)

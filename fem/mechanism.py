@@ -4,7 +4,7 @@ import numpy as np
 
 from slipcheck.fem.collapse import Collapse
 from slipcheck.fem.system import System
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.errors import point_text
 from slipcheck.model.results import Fields
 from slipcheck.model.soils import cohesion_at
@@ -37,6 +37,10 @@ class Mechanism:
             and not section.model.search.min_depth
             and self.depth < max(section.height / 8, 2 * element_size)
         )
+
+    def share_in(self, elements: Mask) -> float:
+        """The share of all the shearing that takes place in these elements."""
+        return float(self._share[elements].sum())
 
     def warnings(self) -> list[str]:
         section, found = self._section, []

@@ -13,16 +13,16 @@ class Reduction(NamedTuple):
 
     factor: float
     davis: bool = False
-    ceiling: Floats | None = None
-    """(elements, points) the most that the continuum's strength may be divided by."""
+    kept: Floats | None = None
+    """(elements, points) where finite, the factor at which the continuum is kept, whatever `factor` is."""
 
-    def shear_strength(self, soils: Records, y: Floats, ceiling: Floats | None = None) -> tuple[Floats, Floats]:
+    def shear_strength(self, soils: Records, y: Floats, kept: Floats | None = None) -> tuple[Floats, Floats]:
         """Reduced c and tan phi.
 
         Davis B stands in for a dilation angle psi < phi: with tan phi and tan psi reduced, it multiplies both terms
         by cos phi cos psi / (1 - sin phi sin psi).
         """
-        factor = self._factor_of(soils, ceiling)
+        factor = self._factor_of(soils, kept)
         cohesion, friction = cohesion_at(soils, y) / factor, soils["tan_friction"] / factor
         if not self.davis:
             return cohesion, friction
@@ -35,15 +35,17 @@ class Reduction(NamedTuple):
         surface = np.empty((*y.shape, 3))
         surface[:] = np.inf, 0, np.inf
         if self.factor > 0:
-            cohesion, friction = self.shear_strength(soils[:, None], y, self.ceiling)
+            cohesion, friction = self.shear_strength(soils[:, None], y, self.kept)
             cosine = 1 / np.sqrt(1 + friction**2)
             surface[..., 0], surface[..., 1] = cohesion * cosine, friction * cosine
-            surface[..., 2] = soils["tensile"][:, None] / self._factor_of(soils[:, None], self.ceiling)
+            surface[..., 2] = soils["tensile"][:, None] / self._factor_of(soils[:, None], self.kept)
             surface[soils["rigid"]] = np.inf, 0, np.inf
         return surface
 
-    def _factor_of(self, soils: Records, ceiling: Floats | None) -> Floats:
-        return np.where(soils["reduced"], self.factor if ceiling is None else np.minimum(self.factor, ceiling), 1.0)
+    def _factor_of(self, soils: Records, kept: Floats | None) -> Floats:
+        return np.where(
+            soils["reduced"], self.factor if kept is None else np.where(np.isfinite(kept), kept, self.factor), 1.0
+        )
 
 
 ELASTIC = Reduction(0.0)

@@ -30,6 +30,13 @@ class Limits(NamedTuple):
     """(2, links) least and greatest force."""
 
 
+class Supports(NamedTuple):
+    """Links that can push, each up to a force, and cannot pull."""
+
+    links: Links
+    most: Floats
+
+
 class Tangent(NamedTuple):
     soil: Floats
     """(elements, points, 6) entries of the symmetric matrix."""
@@ -40,8 +47,7 @@ class Tangent(NamedTuple):
 
 
 class System:
-    def __init__(self, continuum: Continuum, piles: Sequence[Pile], restraints: Links | None = None) -> None:
-        """`restraints` can push with any force, and cannot pull."""
+    def __init__(self, continuum: Continuum, piles: Sequence[Pile], supports: Supports | None = None) -> None:
         self.continuum = continuum
         self.rows: list[PileRow] = []
         self.unknowns = continuum.unknowns
@@ -52,8 +58,8 @@ class System:
         self.free[[unknown for row in self.rows for unknown in row.fixed]] = False
 
         parts = [row.links() for row in self.rows]
-        self._restraints = len(restraints.lever) if restraints else 0
-        self.links = Links.joined([*parts, restraints] if restraints else parts)
+        self._most_push = supports.most if supports else np.empty(0)
+        self.links = Links.joined([*parts, supports.links] if supports else parts)
         self.row_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
         element_unknowns = (2 * continuum.nodes[:, :, None] + np.arange(2)).reshape(-1, 12)
         self.matrix = FixedPattern([element_unknowns, self.links.unknowns], self.free)
@@ -68,7 +74,7 @@ class System:
         return np.pad(soil_values, (0, self.unknowns - len(soil_values)))
 
     def limits(self, reduction: Reduction) -> Limits:
-        pushing = np.repeat([[0 if reduction.factor else -np.inf], [np.inf]], self._restraints, axis=1)
+        pushing = np.outer([0, 1] if reduction.factor else [-np.inf, np.inf], self._most_push)
         links = np.hstack([*(row.limits(reduction) for row in self.rows), pushing])
         return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), links)
 

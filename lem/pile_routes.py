@@ -11,7 +11,7 @@ from slipcheck.lem import pile_wedge
 from slipcheck.lem.pile_site import Site
 from slipcheck.lem.pile_springs import SpringBeam
 from slipcheck.model.arrays import Floats
-from slipcheck.model.errors import NoAnswer
+from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.pile_pressure import ground_along, layers_along, pile_stiffness
 from slipcheck.model.pile_resistance import HINGED, MODES, limit_pressure, resistance
 from slipcheck.model.results import LayerForce, PileResult
@@ -23,6 +23,8 @@ def hajiazizi(site: Site, blank: PileResult) -> list[PileResult]:
     pile, needed = site.pile, site.missing_force()
     (Lp, Lf), EI = site.need("slip_depth", "free_length"), pile_stiffness(site.section, pile)[0]
     blank = replace(blank, bending_stiffness=EI)
+    if Lp + Lf > pile.length * (1 + 1e-9):
+        raise ModelError(f"piles: hand_check.free_length reaches below the tip; make it {pile.length - Lp:.3g} or less")
     inputs = dict(site.known)
     beam = pile_wedge.cantilever(needed * pile.spacing, Lp, Lf, EI)
     basis = "the whole of (target - SF0) Fw, which is what the row must supply"
@@ -43,10 +45,10 @@ def hajiazizi(site: Site, blank: PileResult) -> list[PileResult]:
     second = replace(
         blank,
         method="hajiazizi_printed",
-        head_displacement=pile_wedge.printed_displacement(force, Lp, Lf, EI),
+        head_displacement=pile_wedge.printed_displacement(force * site.section.units.metre, Lp, Lf, EI),
         force_per_width=force,
         force_per_pile=force * pile.spacing,
-        basis="as printed: eq. 8, 10 and 22, with the force per unit width put on one pile",
+        basis="as printed: eq. 8, 10 and 22, with the force per metre put on one pile",
         inputs=inputs | printed,
     )
     if Lf > pile_wedge.UNSAFE_BEYOND * Lp:
@@ -131,6 +133,8 @@ def _shares(site: Site) -> tuple[dict[str, float], dict[str, float]]:
     cohesion = float(cohesion_at(ground.soils, ground.y).mean())
     friction = float(np.degrees(np.arctan(ground.soils["tan_friction"].mean())))
     common = {"cohesion": cohesion, "friction_angle": friction}
+    if known.get("distance_from_toe", 0) > known.get("slope_length", np.inf):
+        raise ModelError("piles: hand_check.distance_from_toe is beyond the crest; make it less than slope_length")
     if "transfer_factor" not in known:
         length, distance, angle = site.need("slope_length", "distance_from_toe", "slope_angle")
         sizes = pile.diameter / section.units.metre, pile.spacing / section.units.metre

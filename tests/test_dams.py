@@ -196,3 +196,26 @@ def test_the_whole_matrix_from_the_command_line(tmp_path):
 def test_bad_dam_input(model, message):
     with pytest.raises(slipcheck.ModelError, match=message):
         slipcheck.dam_check(slipcheck.Model(**model))
+
+
+def on_ground(bed, tail=0, **soil):
+    """The dam on a foundation whose surface runs through `bed`, from the left end to the upstream toe."""
+    outline = [[-30, -12], [80, -12], [80, 0], *OUTLINE[1:], [0, 0], *reversed(bed)]
+    water = {"seepage": {"left_level": 9, "right_level": tail}}
+    return DamStates(slope(outline, FILL | soil, water=water, mesh={"size": 2}))
+
+
+def test_a_river_bed_that_rises_upstream_does_not_empty_the_reservoir():
+    sloping, flat = on_ground([[-30, 5], [-15, 0]]), on_ground([[-30, 0]])
+    assert upstream(sloping, sloping.impounded(4)) == pytest.approx(upstream(flat, flat.impounded(4)), rel=5e-3)
+
+
+def test_the_tailwater_does_not_hold_up_the_upstream_face_in_construction():
+    dry, wet = (on_ground([[-30, 0]], tail, undrained_cohesion=40) for tail in (0, 4))
+    assert wet.built_to(10).water_pressure(np.array([5.0, 60]), np.array([2.0, 2])) == pytest.approx([0, 2 * 9.81])
+    assert upstream(wet, wet.built_to(10, True)) <= 1.001 * upstream(dry, dry.built_to(10, True))
+
+
+def test_fill_reaches_down_to_the_lower_toe():
+    states = on_ground([[-30, -5], [-15, -5]], b_bar=0.5)
+    assert states.base_level == -5 and states.uneven_toes

@@ -280,3 +280,20 @@ def test_default_positions_mirror_with_the_slope():
     )
     assert [one.x for one in right] == [16, 19, 22, 25, 28] == [-one.x for one in reversed(left)]
     assert [one.factor_of_safety for one in right] == pytest.approx([one.factor_of_safety for one in reversed(left)])
+
+
+def test_the_printed_displacement_does_not_depend_on_the_units():
+    feet, psf = 1 / 0.3048, 20.885434
+    typed = COMPLETION | {key: COMPLETION[key] * feet for key in ("free_length", "slope_length", "distance_from_toe")}
+    typed["driving_force"] *= psf * feet
+    layers, row = [(15 * feet, soil(19 * psf / feet, 20 * psf, 10))], {"diameter": feet, "spacing": 3 * feet}
+    model = hand_check(layers, 6.8 * feet, typed, {"target_factor": 1.3}, youngs_modulus=2e7 * psf, **row)
+    found = routes(model.model_copy(update={"units": "US"}))
+    assert found["hajiazizi_printed"].head_displacement == pytest.approx(0.0185 * feet, rel=5e-3)
+    assert found["hajiazizi"].head_displacement == pytest.approx(0.1004 * feet, rel=5e-3)
+
+
+@pytest.mark.parametrize("typed", [{"distance_from_toe": 25}, {"free_length": 10}])
+def test_a_hand_check_that_does_not_fit_is_refused(typed):
+    with pytest.raises(slipcheck.ModelError, match=next(iter(typed))):
+        routes(hand_check([(15, SOIL)], 6.8, COMPLETION | typed, {"target_factor": 1.3}))
