@@ -83,6 +83,13 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
         yield "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
 
 
+def on_formula_inputs(section: Section) -> Iterator[str]:
+    """For a study that takes the piles by finite elements alone."""
+    keys = ("hand_check", "soil_movement", "subgrade_stiffness", "references")
+    if given := [key for key in keys if any(key in pile.model_fields_set for pile in section.model.piles)]:
+        yield f"only the piles command uses {', '.join(given)}"
+
+
 def on_pile_forces(results: Sequence[Result]) -> Iterator[str]:
     """For limit equilibrium run alone."""
     forces = [force for result in results if isinstance(result, SurfaceResult) for force in result.pile_forces]

@@ -1,6 +1,7 @@
 """The analyses of a model, alone or side by side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -23,6 +24,7 @@ def run(model: Model, *, progress: Progress = quiet) -> Results:
     section, water = section_of(model, progress)
     reduction, adapted = reduced(section, progress, with_davis=True)
     piles = deflected(section, reduction.results[0], adapted, progress)
+    piles = replace(piles, notes=(*piles.notes, *notes.on_formula_inputs(section)))
     seeds = _mechanism_surfaces(reduction)
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
     slices = sliced(section, DEFAULT_METHODS, surfaces, progress, also_searched=["noncircular"])

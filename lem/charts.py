@@ -22,14 +22,18 @@ from slipcheck.surfaces.prospect import Prospect
 from slipcheck.surfaces.trace import Traces
 
 SLICES = 100
+ENDLESS = 20
+"""A depth beyond which Ns no longer changes in its third decimal."""
 FITTED_RU = (0, 0.3, 0.7)
 
 
 def taylor(*, slope_angle: float, friction_angle: float = 0, depth: float | None = None) -> dict[str, float]:
-    """Ns = c / (F gamma H) for the mobilised friction angle, by Bishop: on toe circles, or on any above `depth`."""
+    """Ns = c / (F gamma H) for the mobilised friction angle, by Bishop, on circles above `depth` if given."""
     _require(0 < slope_angle <= 90, "slope_angle must be above 0 and at most 90")
     slope = 0 if slope_angle == 90 else 1 / tan(radians(slope_angle))
-    return {"stability_number": _stability_number("bishop", slope, friction_angle, 0, depth)}
+    # With little friction a deep circle can be worse than any through the toe.
+    depths = [None, ENDLESS] if depth is None and friction_angle < 10 else [depth]
+    return {"stability_number": max(_stability_number("bishop", slope, friction_angle, 0, D) for D in depths)}
 
 
 def spencer(*, slope: float, friction_angle: float, ru: float = 0) -> dict[str, float]:

@@ -68,6 +68,10 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
     present = np.sqrt(around / np.bincount(mesh.t.ravel()) / TRIANGLE_AREA)
     smallest = np.maximum(present / 4, max(section.height / 1000, 4 * section.tolerance))
     lengths = np.hypot(*np.diff(mesh.p[:, mesh.facets], axis=1)[:, 0])
+    # Rigid ground never shears, so its elements may grow as fast as Gmsh can grade them.
+    x, y = mesh.p[:, mesh.t].mean(axis=1)
+    rigid = section.soils["rigid"][section.soil_at(x, y)]
+    lengths *= np.where(rigid[np.where(mesh.f2t < 0, mesh.f2t[0], mesh.f2t)].all(axis=0), 3, 1)
     low, high = smallest.min() / shape.max(), largest.max()
     while True:
         scale = np.sqrt(low * high)

@@ -50,6 +50,7 @@ def test_the_drawdown_slope_when_dry():
             (30, 0, depth, number)
             for depth, number in ((1, 0.1324), (1.5, 0.1638), (2, 0.1723), (4, 0.1794), (20, 0.1811))
         ],
+        (30, 0, None, 0.1811),
         (30, 10, None, 0.0744),
         (45, 10, None, 0.1087),
         (45, 20, None, 0.0622),
