@@ -78,13 +78,14 @@ def _worst(life: Sequence[LifePoint]) -> LifePoint | None:
 
 def _cell_warnings(dam: DamResult) -> Iterator[str]:
     """Each method's warning once, with the number of cells that it concerns; the JSON has them cell by cell."""
+    from slipcheck.comparisons.dam_jobs import Cell
+
     places: dict[tuple[str, str], list[str]] = {}
     for cell in dam.cells:
+        place = str(Cell(cell.case, cell.face, cell.earthquake))
         for result in cell.results:
             for warning in result.warnings:
-                places.setdefault((result.method, warning), []).append(
-                    f"{cell.case}, {cell.face}{', earthquake' * cell.earthquake}"
-                )
+                places.setdefault((result.method, warning), []).append(place)
     for (method, warning), cells in places.items():
         yield f"{method} ({cells[0] if len(set(cells)) == 1 else f'{len(set(cells))} cells'}): {warning}"
 

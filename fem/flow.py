@@ -23,6 +23,8 @@ from slipcheck.model.errors import NoAnswer
 from slipcheck.model.section import Section
 
 POWER = 5
+SUCTION_SCALE = 2.5
+"""The factor on suction / fringe in kr. Conductivity and storage must share it."""
 
 
 class Conditions(NamedTuple):
@@ -99,7 +101,7 @@ class Flow:
 
     def edge_flows(self, head: Floats, fringe: float | None = None) -> tuple[Floats, Floats, Floats, Ints]:
         """The flow from `first` to `second`; its derivatives by the head drop and by its source's head; that source."""
-        thickness = (fringe or self.fringe) * self._edge_thinness / 2.5
+        thickness = (fringe or self.fringe) * self._edge_thinness / SUCTION_SCALE
         saturated, suction = self._conductance * (head[self.first] - head[self.second]), np.maximum(self.y - head, 0)
         source = np.where(saturated > 0, self.first, self.second)
         # An obtuse angle or anisotropy makes an edge conduct negatively, offsetting the paths round it. It must dry
@@ -118,7 +120,7 @@ class Flow:
 
     def stored(self, head: Floats) -> tuple[Floats, Floats]:
         """The water at each node, from an arbitrary datum, and its derivative."""
-        thickness = self.fringe / 2.5
+        thickness = self.fringe / SUCTION_SCALE
         dryness = np.maximum(self.y - head, 0) / thickness
         held = self._drainable * (1 + dryness**2) ** (-POWER / 4)
         slope = np.where(dryness > 0, POWER / 2 * held * dryness / ((1 + dryness**2) * thickness), self._elastic)

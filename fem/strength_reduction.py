@@ -29,7 +29,6 @@ class Refiner:
         self.method = "srm_davis" if davis else "srm"
         self.history: list[Refinement] = []
         self.stopped: str | None = None
-        self._guesses: list[float] = []
         self.mesh: SectionMesh
         self._wanted: Wanted
 
@@ -48,12 +47,13 @@ class Refiner:
             mesh = self._next_mesh()
             so_far = f", F = {self.factor:.3f} so far" if done else ""
             progress(f"{self.method}: mesh {done + 1}, {len(mesh.soil):,} elements{so_far}")
-            wanted = wanted_collapse(Continuum(section, mesh), self.shaking, self._davis, self._guesses)
+            guesses = self._wanted.factors if done else []
+            wanted = wanted_collapse(Continuum(section, mesh), self.shaking, self._davis, guesses)
         except NoAnswer as why:
             if not done:
                 raise
             raise NoAnswer(f"F was {self.factor:.3f} on a coarse mesh, but on a finer one {why}", why.status) from None
-        collapse, self.mesh, self._wanted, self._guesses = wanted.collapse, mesh, wanted, wanted.factors
+        collapse, self.mesh, self._wanted = wanted.collapse, mesh, wanted
         self.history.append(
             Refinement(
                 elements=len(mesh.soil),

@@ -12,7 +12,7 @@ import numpy as np
 
 from slipcheck.lem.analysis import Analysis
 from slipcheck.model.arrays import Floats, Ints
-from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.errors import NoAnswer, require
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
 from slipcheck.surfaces.circular_search import search_circles, search_tangent_circles
@@ -29,7 +29,7 @@ FITTED_RU = (0, 0.3, 0.7)
 
 def taylor(*, slope_angle: float, friction_angle: float = 0, depth: float | None = None) -> dict[str, float]:
     """Ns = c / (F gamma H) for the mobilised friction angle, by Bishop, on circles above `depth` if given."""
-    _require(0 < slope_angle <= 90, "slope_angle must be above 0 and at most 90")
+    require(0 < slope_angle <= 90, "slope_angle must be above 0 and at most 90")
     slope = 0 if slope_angle == 90 else 1 / tan(radians(slope_angle))
     # With little friction a deep circle can be worse than any through the toe.
     depths = [None, ENDLESS] if depth is None and friction_angle < 10 else [depth]
@@ -38,7 +38,7 @@ def taylor(*, slope_angle: float, friction_angle: float = 0, depth: float | None
 
 def spencer(*, slope: float, friction_angle: float, ru: float = 0) -> dict[str, float]:
     """Ns = c / (F gamma H) for the mobilised friction angle, by Spencer's method on toe circles."""
-    _require(slope > 0, "slope must be above 0")
+    require(slope > 0, "slope must be above 0")
     return {"stability_number": _stability_number("spencer", slope, friction_angle, ru, None)}
 
 
@@ -46,7 +46,7 @@ def bishop_morgenstern(
     *, slope: float, friction_angle: float, cohesion_ratio: float, depth: float = 1
 ) -> dict[str, float]:
     """m and n of F = m - n ru: a straight line fitted to the worst circles that touch the level `depth`."""
-    _require(depth >= 1, "depth must be at least 1")
+    require(depth >= 1, "depth must be at least 1")
     soil = {"cohesion": cohesion_ratio, "friction_angle": friction_angle}
     factors = [least_factor("bishop", slope, soil | {"ru": ru}, depth, touching=depth) for ru in FITTED_RU]
     n, m = np.polyfit(FITTED_RU, factors, 1)
@@ -60,8 +60,8 @@ def morgenstern(
 
     The slope stands on a hard base. The circle touches the level `depth`, or by default is the worst at any level.
     """
-    _require(0 <= drawdown <= 1, "drawdown must be from 0 to 1")
-    _require(depth is None or 0 < depth <= 1, "depth must be above 0 and at most 1")
+    require(0 <= drawdown <= 1, "drawdown must be from 0 to 1")
+    require(depth is None or 0 < depth <= 1, "depth must be above 0 and at most 1")
     reach = _reach(slope, 1)
     line = [(-reach, 1), (0, 1), (slope * drawdown, 1 - drawdown), (slope + reach, 1 - drawdown)]
     soil = {"cohesion": cohesion_ratio, "friction_angle": friction_angle}
@@ -81,7 +81,7 @@ def least_factor(
     method: str, slope: float, soil: dict[str, float], depth: float | None, touching: float | None = None, **keys: Any
 ) -> float:
     """On a slope of unit height and weight: over whole circles above `depth`, or toe circles if there is none."""
-    _require(slope >= 0, "slope must not be negative")
+    require(slope >= 0, "slope must not be negative")
     floor = 1 - (depth or 2 + slope)
     reach = _reach(slope, 1 - floor)
     outline = [
@@ -120,7 +120,7 @@ def _stability_number(method: str, slope: float, friction_angle: float, ru: floa
     """The c / (gamma H) at which the least F is 1; zero if friction alone is enough."""
     from scipy.optimize import brentq
 
-    _require(depth is None or depth >= 1, "depth must be at least 1")
+    require(depth is None or depth >= 1, "depth must be at least 1")
 
     def excess(cohesion: float) -> float:
         return (
@@ -141,8 +141,3 @@ def _stability_number(method: str, slope: float, friction_angle: float, ru: floa
 def _reach(slope: float, depth: float) -> float:
     """How far the level ground must run for the worst circle to fit."""
     return 3 * depth + slope
-
-
-def _require(condition: bool, mend: str) -> None:
-    if not condition:
-        raise ModelError(mend)

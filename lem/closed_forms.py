@@ -2,7 +2,7 @@
 
 from math import cos, pi, radians, sin, sqrt, tan
 
-from slipcheck.model.errors import ModelError
+from slipcheck.model.errors import require
 
 
 def infinite_slope(
@@ -16,11 +16,11 @@ def infinite_slope(
     kh: float = 0,
 ) -> float:
     """A slide parallel to an endless face, at a vertical `depth`, with pore pressure ru * unit_weight * depth."""
-    _require(0 < slope_angle < 90, "slope_angle must lie between 0 and 90")
+    require(0 < slope_angle < 90, "slope_angle must lie between 0 and 90")
     _check_soil(depth, unit_weight, cohesion, friction_angle)
     b, weight = radians(slope_angle), unit_weight * depth
     normal = weight * (cos(b) * (cos(b) - kh * sin(b)) - ru)
-    _require(ru >= 0 and kh >= 0 and normal >= 0, "ru and kh must not be negative, nor lift the soil off its base")
+    require(ru >= 0 and kh >= 0 and normal >= 0, "ru and kh must not be negative, nor lift the soil off its base")
     return (cohesion + normal * tan(radians(friction_angle))) / (weight * cos(b) * (sin(b) + kh * cos(b)))
 
 
@@ -31,7 +31,7 @@ def culmann_wedge(
 
     With tan p = tan phi / F, Culmann's  c / (F gamma H) = (1 - cos(b - p)) / (4 sin b cos p)  is a quadratic in F.
     """
-    _require(0 < slope_angle <= 90, "slope_angle must lie between 0 and 90")
+    require(0 < slope_angle <= 90, "slope_angle must lie between 0 and 90")
     _check_soil(height, unit_weight, cohesion, friction_angle)
     b, t, n = radians(slope_angle), tan(radians(friction_angle)), 4 * cohesion / (unit_weight * height)
     return ((n + t) * cos(b) + sqrt(n * (n + 2 * t))) / sin(b)
@@ -44,17 +44,12 @@ def undrained_circle(
 
     Cohesion gives the moment c R^2 a. The segment's weight gives gamma (2/3) R^3 sin^3(a/2) sin b.
     """
-    _require(0 < slope_angle < 90 and 0 < arc_angle <= 180, "slope_angle must be in (0, 90) and arc_angle in (0, 180]")
+    require(0 < slope_angle < 90 and 0 < arc_angle <= 180, "slope_angle must be in (0, 90) and arc_angle in (0, 180]")
     _check_soil(radius, unit_weight, cohesion, 0)
     a = arc_angle * pi / 180
     return 3 * cohesion * a / (2 * unit_weight * radius * sin(a / 2) ** 3 * sin(radians(slope_angle)))
 
 
 def _check_soil(size: float, unit_weight: float, cohesion: float, friction_angle: float) -> None:
-    _require(size > 0 and unit_weight > 0, "the depth, height or radius, and unit_weight, must be above zero")
-    _require(cohesion >= 0 and 0 <= friction_angle < 90, "cohesion must not be negative, and friction_angle in [0, 90)")
-
-
-def _require(condition: bool, mend: str) -> None:
-    if not condition:
-        raise ModelError(mend)
+    require(size > 0 and unit_weight > 0, "the depth, height or radius, and unit_weight, must be above zero")
+    require(cohesion >= 0 and 0 <= friction_angle < 90, "cohesion must not be negative, and friction_angle in [0, 90)")

@@ -17,10 +17,8 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     tan phi is the mean over the height. The last side of a surface is free, and carries none.
     """
     frame = slices.traces.frame
-    soils = frame.section.soils.copy()
-    soils["datum"] -= frame.origin[1]
     cohesion, friction, pore = _integrate(
-        frame.columns, soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
+        frame.columns, frame.soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
     )
     if frame.section.water:
         pore = _sampled_water_force(slices)

@@ -38,11 +38,9 @@ def cut(traces: Traces, kh: float) -> Slices:
     frame, model = traces.frame, traces.frame.section.model
     table = np.zeros(len(traces.pieces), dtype=SLICE)
     section, columns = frame.section, frame.columns
-    soils = section.soils.copy()
-    soils["datum"] -= frame.origin[1]
     ends = np.zeros(len(table), dtype=bool)
     ends[traces.first[1:] - 1] = True
-    _weigh(columns, soils, traces.pieces, ends, section.water_unit_weight, kh, model.seismic.kv, table)
+    _weigh(columns, frame.soils, traces.pieces, ends, section.water_unit_weight, kh, model.seismic.kv, table)
     if section.water:
         soil = columns.soil[traces.pieces["strip"], traces.pieces["cell"]]
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), soil)

@@ -16,6 +16,11 @@ class NoAnswer(Exception):
         self.status = status
 
 
+def require(condition: bool, mend: str) -> None:
+    if not condition:
+        raise ModelError(mend)
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The mend for an unknown name: the nearest known one, or else all of them."""
     names = list(known)

@@ -16,6 +16,8 @@ class Frame:
         self.section, self.face, self.sign = section, face, SIGN[face]
         self.origin = np.array([section.left if face == "right" else section.right, section.bottom])
         self.columns = section.columns.moved(self.sign, self.origin)
+        self.soils = section.soils.copy()
+        self.soils["datum"] -= self.origin[1]
         self.rigid = section.soils["rigid"].copy()
         self.ground = self.line(section.ground)
         self.stations: Floats = np.r_[0, np.cumsum(np.hypot(*np.diff(self.ground, axis=0).T))]

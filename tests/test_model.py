@@ -9,7 +9,7 @@ import slipcheck
 from slipcheck.model.section import Section
 
 EXAMPLE = ROOT / "examples" / "piled_slope.toml"
-BELOW, ABOVE = [*SLOPE[:4], [0, 0]], [[0, 0], *SLOPE[3:]]
+BELOW = [*SLOPE[:4], [0, 0]]
 
 
 def layers(*polygons):
