@@ -23,7 +23,8 @@ demo: install
 	$(BIN)/slipcheck run examples/piled_slope.toml
 
 test: install
-	$(BIN)/pytest
+	@sh scripts/system-packages.sh tests $(BIN)/python
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

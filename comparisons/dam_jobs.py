@@ -36,7 +36,7 @@ class Cell(NamedTuple):
 
     def work(self, states: DamStates) -> DamCell:
         required = self.required(states)
-        if self.earthquake and not states.model.seismic.kh:
+        if self.earthquake and not states.model.seismic.horizontal:
             return DamCell.judged(*self, required, (), "there is no seismic.kh")
         try:
             section = facing(states, self._section(states), self.face, self.earthquake)

@@ -70,7 +70,7 @@ class Results:
         factors = all(result.status == "ok" or result in passed_over for result in self.results)
         cells = self.dam.cells if self.dam else ()
         factors &= all(result.status == "ok" for cell in cells for result in cell.results)
-        factors &= all(cell.results or (cell.earthquake and not self.model.seismic.kh) for cell in cells)
+        factors &= all(cell.results or (cell.earthquake and not self.model.seismic.horizontal) for cell in cells)
         return factors and all(pile.status in ("ok", "not_applicable") for pile in self.piles)
 
     def to_dict(self) -> dict[str, Any]:

@@ -138,7 +138,7 @@ def _draw_supports(ax: Axes, section: Section) -> None:
         head, side = section.ground_at(pile.x), pile.diameter / 2
         x, y = pile.x + side * np.array([-1, 1, 1, -1]), head - pile.length * np.array([0, 0, 1, 1])
         ax.fill(x, y, facecolor="0.55", edgecolor="0.15", lw=0.8, zorder=2.5, gid=f"piles: {name}")
-    for number, element in enumerate(section.model.reinforcement):
+    for number, element in enumerate(section.reinforcement):
         x, y = np.array([element.start, element.end]).T
         ax.plot(x, y, color="0.25", lw=1.2, gid=None if number else "reinforcement")
 

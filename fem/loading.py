@@ -17,8 +17,9 @@ class Loading:
         section, basis, soils = continuum.section, continuum.basis, continuum.soils
         wet = section.water_pressure(continuum.x.mean(axis=1), continuum.y.mean(axis=1)) > 0
         unit_weight = np.where(wet, soils["saturated_unit_weight"], soils["unit_weight"]) * continuum.placed
-        self._seismic = section.model.seismic
         self._weight = _spread.assemble(basis, intensity=unit_weight[:, None] * np.ones_like(continuum.x))
+        self._sideways = _spread.assemble(basis, intensity=unit_weight[:, None] * section.shaking.at(continuum.y))
+        self._upward = section.model.seismic.kv * self._weight
         self.pore_pressure = _pore_pressure(continuum) * continuum.placed[:, None]
         """At the integration points."""
         swelling = [LinearForm(lambda v, w, i=i: w.u * v.grad[i]).assemble(basis, u=self.pore_pressure) for i in (0, 1)]
@@ -33,8 +34,7 @@ class Loading:
 
     def total(self, sign: int) -> Floats:
         """Gravity, surface loads and the earthquake, with kh acting along x in the direction `sign`."""
-        shaking = _pairs(sign * self._seismic.kh * self._weight, self._seismic.kv * self._weight)
-        return self.gravity + self._surcharge + shaking
+        return self.gravity + self._surcharge + _pairs(sign * self._sideways, self._upward)
 
 
 def _pairs(x: Floats, y: Floats) -> Floats:

@@ -43,7 +43,7 @@ def pile_response(
     results, curves, warnings = [], [], []
     stepped: dict[Face, tuple[list[list[PileResult]], History]] = {}
     for row, (name, face) in enumerate(zip(section.model.pile_names, faces, strict=True)):
-        shaking = face if section.model.seismic.kh else slides
+        shaking = face if section.model.seismic.horizontal else slides
         if shaking not in stepped:
             history = History(section, mesh, shaking)
             path_to_collapse = history.towards_collapse(wanted_states(section).values(), steps, progress)

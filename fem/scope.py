@@ -6,7 +6,7 @@ from slipcheck.model.values import Face
 
 
 def refuse_unsupported(section: Section) -> None:
-    if section.model.reinforcement:
+    if section.reinforcement:
         raise NoAnswer("[[reinforcement]] is not supported by the finite elements yet; use `lem`", "unsupported")
     if section.model.line_loads:
         raise NoAnswer(
@@ -16,7 +16,7 @@ def refuse_unsupported(section: Section) -> None:
 
 def shaking_faces(section: Section) -> list[Face]:
     """The directions in which to apply kh. Without kh, one analysis covers both faces."""
-    return section.faces if section.model.seismic.kh else section.faces[:1]
+    return section.faces if section.model.seismic.horizontal else section.faces[:1]
 
 
 def dilation_below_friction(section: Section) -> bool:

@@ -39,7 +39,7 @@ def weakest_skin(section: Section) -> Skin | None:
     uphill = (section.pore_pressure(x + np.sign(slope) * inside, y - inside, soil) - pore) / inside
     down = (section.pore_pressure(x, y - 2 * inside, soil) - pore) / inside
     # The effective body force, with x turned downhill.
-    push = seismic.kh * unit_weight + uphill
+    push = section.shaking.at(y) * unit_weight + uphill
     weight, fall = unit_weight * (1 - seismic.kv) - down, np.abs(slope)
     driving, normal = weight * fall + push, weight - push * fall
 

@@ -101,7 +101,7 @@ class StressMethod:
         return self._fallback[self._shaking(face)]
 
     def _shaking(self, face: Face | None) -> Face:
-        return face if face and self._section.model.seismic.kh else shaking_faces(self._section)[0]
+        return face if face and self._section.model.seismic.horizontal else shaking_faces(self._section)[0]
 
     def _solve(self, shaking: Face) -> None:
         history, fallback = self._history(self._section, self._mesh, shaking), None

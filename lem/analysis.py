@@ -15,13 +15,13 @@ from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
+from slipcheck.model.seismic_schema import MOST_KH
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.prospect import Objective
 from slipcheck.surfaces.survey import SEARCHES, Found, survey
 from slipcheck.surfaces.trace import Traces
 
 SLICES = 50
-MOST_KH = 2.0
 LEAST_FACTOR = 0.01
 
 
@@ -57,7 +57,7 @@ class Analysis:
         return survey(section, self._surface, self.objective(kh), self._slices, seeds=self._seeds, three_blocks=blocks)
 
     def result(self) -> SliceResult:
-        kh = self._section.model.seismic.kh
+        kh = self._section.shaking.peak
         found = self.find(kh)
         if found.factor < LEAST_FACTOR:
             raise NoAnswer(f"F is below {LEAST_FACTOR}: look for a steep face where pore pressure cancels the strength")

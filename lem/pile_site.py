@@ -73,10 +73,10 @@ def unpiled_slide(section: Section, face: Face | None) -> Slide | NoAnswer:
     search = model.search.model_copy(update={"face": face or model.search.face})
     analysis = Analysis(section.varied(piles=(), search=search, design={}), "bishop", "circular", SLICES)
     try:
-        found = analysis.find(model.seismic.kh)
+        found = analysis.find(section.shaking.peak)
     except NoAnswer as why:
         return why
-    slices, _ = analysis.solve(found.traces, model.seismic.kh)
+    slices, _ = analysis.solve(found.traces, section.shaking.peak)
     target = max(model.design.target_factor or 0, found.factor)
     return Slide(found, leftover_moment(slices, 0.0), leftover_moment(slices, 1 / target))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from slipcheck.lem.slicing import Slices
 from slipcheck.model.arrays import Floats, Ints
-from slipcheck.model.schema import Reinforcement
+from slipcheck.model.reinforcement_schema import Reinforcement
 from slipcheck.surfaces.crossings import PileRows, pieces_at
 
 
@@ -20,7 +20,7 @@ def add_point_forces(slices: Slices, piles: PileRows) -> None:
         force = (frame.sign * load.force * np.sin(angle), -load.force * np.cos(angle))
         piece = pieces_at(traces, x)[1]
         _apply(slices, piece, (x, frame.section.ground_at(load.x) - frame.origin[1]), force, False)
-    for element in model.reinforcement:
+    for element in frame.section.reinforcement:
         _add_reinforcement(slices, element)
 
 

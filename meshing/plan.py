@@ -1,4 +1,4 @@
-"""The lines that a mesh must follow: region boundaries, the water line and the piles."""
+"""The lines that a mesh must follow: region boundaries, the water line, the piles and the reinforcement."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from slipcheck.model.arrays import Floats
+from slipcheck.model.layers import bar_line
 from slipcheck.model.section import Section
 from slipcheck.model.tiling import weld
 
@@ -17,7 +18,7 @@ class Patch(NamedTuple):
     rings: list[Floats]
     """The closed outline, then any holes."""
     inner_edges: list[Floats]
-    """(2, 2) edges that reach into the patch without dividing it: parts of piles and drains."""
+    """(2, 2) edges that reach into the patch without dividing it: parts of piles, bars and drains."""
     soil: int
 
 
@@ -27,10 +28,17 @@ def pile_lines(section: Section) -> list[Floats]:
     return [np.array([[pile.x, head], [pile.x, head - pile.length]]) for pile, head in heads]
 
 
+def bar_lines(section: Section) -> list[Floats]:
+    """Head and far end of each reinforcing element."""
+    return [bar_line(element, section.outline, section.tolerance) for element in section.reinforcement]
+
+
 def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     """`extra` are more lines, or single points on the outline, to follow."""
     # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
-    lines = [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section)
+    lines = (
+        [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section) + bar_lines(section)
+    )
     inside = section.outline.buffer(section.tolerance / 2, join_style="mitre")
     for line in [line for line in (section.water_line, *extra) if line is not None and len(line) > 1]:
         within = shapely.intersection(
@@ -40,7 +48,8 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
             shapely.get_coordinates(part) for part in shapely.get_parts(within) if part.length > 2 * section.tolerance
         ]
     load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
-    welded = weld([*lines, *load_ends, *(point for point in extra if len(point) == 1)], section.tolerance)
+    panel_ends = [panel.line[[end]] for panel in section.panels for end in (0, -1)]
+    welded = weld([*lines, *load_ends, *panel_ends, *(point for point in extra if len(point) == 1)], section.tolerance)
     network = shapely.union_all([shapely.LineString(line) for line in welded if len(line) > 1])
     areas, *loose = shapely.polygonize_full(shapely.get_parts(network))
     paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose)]

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from skfem import MeshTri
 
-from slipcheck.meshing.plan import pile_lines
+from slipcheck.meshing.plan import bar_lines, pile_lines
 from slipcheck.model.arrays import Floats
 from slipcheck.model.section import Section
 
 GRADING = 0.45
 """The most that size may grow per unit distance."""
-PILE_ELEMENTS = 0.4
-"""The least number of elements along a pile, over the square root of the mesh's."""
+PILE_ELEMENTS, BAR_ELEMENTS = 0.4, 0.12
+"""The least number of elements along a pile or a bar, over the square root of the mesh's."""
 TRIANGLE_AREA = 0.41
 """Area of a typical Gmsh triangle over its size squared."""
 
@@ -61,10 +61,11 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
     remoteness = _remoteness(section, mesh.p)
     largest = remoteness * np.sqrt(_count(mesh, area, remoteness) / (elements / 10))
     dots = shapely.points(mesh.p.T)
-    for line in map(shapely.LineString, pile_lines(section)):
-        # A pile needs elements along its embedment too, where the soil does not shear.
-        along = line.length / (PILE_ELEMENTS * np.sqrt(elements))
-        largest = np.minimum(largest, along + GRADING * shapely.distance(line, dots))
+    # A pile or a bar needs elements along its embedment too, where the soil does not shear.
+    for lines, count in ((pile_lines(section), PILE_ELEMENTS), (bar_lines(section), BAR_ELEMENTS)):
+        for line in map(shapely.LineString, lines):
+            along = line.length / (count * np.sqrt(elements))
+            largest = np.minimum(largest, along + GRADING * shapely.distance(line, dots))
     present = np.sqrt(around / np.bincount(mesh.t.ravel()) / TRIANGLE_AREA)
     smallest = np.maximum(present / 4, max(section.height / 1000, 4 * section.tolerance))
     lengths = np.hypot(*np.diff(mesh.p[:, mesh.facets], axis=1)[:, 0])

@@ -11,12 +11,14 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from slipcheck.model.dam_schema import Dam, Hilf, Seepage
 from slipcheck.model.errors import suggest
 from slipcheck.model.pile_schema import Design, Pile
+from slipcheck.model.reinforcement_schema import BackAnalysis, Facing, LayerMethods, Reinforcement, ReinforcementSet
+from slipcheck.model.seismic_schema import Seismic
+from slipcheck.model.surface_schema import Surface
 from slipcheck.model.table import Table
 from slipcheck.model.values import (
     EITHER,
     MANY,
     ONE,
-    Action,
     Angle,
     Line,
     Many,
@@ -117,74 +119,9 @@ class LineLoad(Table):
     angle: Annotated[Number, Field(ge=-180, le=180)] = 0
 
 
-class Seismic(Table):
-    """Pseudo-static coefficients: kh acts in the direction of sliding, kv upward."""
-
-    kh: Annotated[Number, Field(ge=0, le=2)] = 0
-    kv: Annotated[Number, Field(gt=-1, lt=1)] = 0
-
-
 class TensionCrack(Table):
     depth: Positive
     water_fill: Share = 0
-
-
-class Reinforcement(Table):
-    """A geogrid, strip, nail or anchor. Forces are per element, or per unit width where `spacing` is absent."""
-
-    start: Point
-    end: Point
-    tensile_strength: Positive
-    spacing: Positive | None = None
-    bond_strength: Positive | None = None
-    head_capacity: NonNegative | None = None
-    axial_stiffness: Positive | None = None
-    action: Action = "passive"
-    orientation: Literal["axial", "tangent"] = "axial"
-
-    @model_validator(mode="after")
-    def _check_element(self) -> Self:
-        if self.start == self.end:
-            raise ValueError("start and end are the same point; move end into the soil")
-        if self.head_capacity is not None and self.bond_strength is None:
-            raise ValueError("head_capacity has no effect with unlimited bond; give bond_strength too")
-        return self
-
-
-class Circle(Table):
-    center: Point
-    radius: Positive
-
-
-class LogSpiral(Table):
-    """r = r0 exp(theta tan(angle)), from `start` at the upper end, passing under `center`."""
-
-    center: Point
-    start: Point
-    angle: Annotated[Number, Field(ge=0, le=60)]
-
-    @model_validator(mode="after")
-    def _check_start(self) -> Self:
-        if self.start[0] == self.center[0]:
-            raise ValueError("start is in line with center; put it at the upper end of the slide, to one side")
-        return self
-
-
-class Surface(Table):
-    """A named trial surface, evaluated beside the search."""
-
-    name: Annotated[str, Field(min_length=1)]
-    circle: Circle | None = None
-    polyline: Line | None = None
-    log_spiral: LogSpiral | None = None
-
-    @model_validator(mode="after")
-    def _check_shape(self) -> Self:
-        if sum(shape is not None for shape in (self.circle, self.polyline, self.log_spiral)) != 1:
-            raise ValueError("give exactly one of circle, polyline and log_spiral")
-        if self.name in ("circular", "noncircular"):
-            raise ValueError(f"the name '{self.name}' belongs to a search; choose another")
-        return self
 
 
 class Search(Table):
@@ -228,6 +165,10 @@ class Model(Table):
     tension_crack: TensionCrack | None = None
     piles: Many[Pile] = ()
     reinforcement: Many[Reinforcement] = ()
+    reinforcement_sets: Many[ReinforcementSet] = ()
+    facings: Many[Facing] = ()
+    layer_methods: LayerMethods = Field(default_factory=LayerMethods)
+    back_analysis: BackAnalysis | None = None
     surfaces: Many[Surface] = ()
     search: Search = Field(default_factory=Search)
     interslice: Interslice = Field(default_factory=Interslice)
@@ -262,7 +203,11 @@ class Model(Table):
                 )
         if self.design.scan.row not in (None, *self.pile_names):
             raise ValueError(f"design.scan.row: no such row; {suggest(str(self.design.scan.row), self.pile_names)}")
-        for key, names in (("piles", self.pile_names), ("surfaces", [surface.name for surface in self.surfaces])):
+        surfaces = [surface.name for surface in self.surfaces]
+        if self.back_analysis and self.back_analysis.surface not in surfaces:
+            mend = suggest(self.back_analysis.surface, surfaces) if surfaces else "add it to [[surfaces]]"
+            raise ValueError(f"back_analysis.surface: no such surface; {mend}")
+        for key, names in (("piles", self.pile_names), ("surfaces", surfaces)):
             for number, name in enumerate(names, 1):
                 if name in names[: number - 1]:
                     raise ValueError(f"{key}[{number}].name: '{name}' is used twice; give each its own name")

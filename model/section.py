@@ -10,11 +10,14 @@ import shapely
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.columns import AIR, Columns, line_across, stack_cells
 from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.layers import elements_of, panels_of
 from slipcheck.model.schema import Load, Model
+from slipcheck.model.shaking import shaking_of
 from slipcheck.model.soils import soil_table
 from slipcheck.model.tiling import tile
 from slipcheck.model.units import UNITS
 from slipcheck.model.values import Face
+from slipcheck.model.wall import Wall
 
 SIGN: dict[Face, int] = {"left": -1, "right": 1}
 """The direction of sliding along x."""
@@ -49,6 +52,10 @@ class Section:
         self._check_ranges()
         self.columns = self._cut_columns()
         self._check_supports()
+        self.reinforcement = elements_of(model, self.ground, self.outline, self.tolerance)
+        """Every element, those of the sets included, each with a name."""
+        self.panels = panels_of(model, self.ground, self.tolerance)
+        self.shaking = shaking_of(model.seismic, Wall.tallest(self.ground, list(SIGN)))
 
     @cached_property
     def ground(self) -> Floats:
@@ -197,11 +204,6 @@ class Section:
                 raise ModelError(
                     f"water.seepage.boundaries[{number}].line: leaves the section; move it onto or inside it"
                 )
-        for number, element in enumerate(self.model.reinforcement, 1):
-            for key, point in (("start", element.start), ("end", element.end)):
-                if not self.outline.dwithin(shapely.Point(point), 20 * self.tolerance):
-                    where = point_text(*point)
-                    raise ModelError(f"reinforcement[{number}].{key}: {where} is outside the section; move it inside")
 
 
 def _pressure_across(load: Load, edges: Floats) -> Floats:

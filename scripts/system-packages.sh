@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: system-packages.sh venv|gmsh PYTHON
+# Usage: system-packages.sh venv|gmsh|tests PYTHON
 # Installs the Debian packages that PYTHON lacks, or prints the command when it has no right to.
 set -eu
 
@@ -11,6 +11,10 @@ venv)
 gmsh)
     probe="import gmsh"
     packages=$("$2" -c "from slipcheck.meshing.session import SYSTEM_PACKAGES; print(SYSTEM_PACKAGES)")
+    ;;
+tests)
+    probe="import ctypes.util, shutil; assert shutil.which('chromium') and ctypes.util.find_library('EGL_mesa')"
+    packages="chromium libegl1 libegl-mesa0 libgl1-mesa-dri"
     ;;
 esac
 "$2" -c "$probe" 2>/dev/null && exit 0

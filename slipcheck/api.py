@@ -1,5 +1,8 @@
 """The public names, reached as `slipcheck.NAME`."""
 
+from slipcheck import api_inputs, api_views
+from slipcheck.api_inputs import *  # noqa: F403
+from slipcheck.api_views import *  # noqa: F403
 from slipcheck.comparisons.charts import chart_figure, chart_value
 from slipcheck.comparisons.dam_study import dam_check
 from slipcheck.comparisons.outcome import Results
@@ -10,34 +13,35 @@ from slipcheck.model.dam_schema import Boundary, Dam, Hilf, Required, Requiremen
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.pile_schema import Design, HandCheck, Layer, Pile, Reference, Scan
 from slipcheck.model.reading import load
+from slipcheck.model.reinforcement_schema import BackAnalysis, Facing, LayerMethods, Reinforcement, ReinforcementSet
 from slipcheck.model.results import PileResult, ReductionResult, Result, SliceResult, StressResult
 from slipcheck.model.schema import (
-    Circle,
     Interslice,
     LineLoad,
     Load,
-    LogSpiral,
     Material,
     MeshSettings,
     Model,
     Region,
-    Reinforcement,
     Search,
-    Seismic,
-    Surface,
     TensionCrack,
     Water,
 )
+from slipcheck.model.seismic_schema import Seismic
+from slipcheck.model.surface_schema import Circle, LogSpiral, Surface
 
 __all__ = [
+    "BackAnalysis",
     "Boundary",
     "Circle",
     "Dam",
     "Design",
+    "Facing",
     "HandCheck",
     "Hilf",
     "Interslice",
     "Layer",
+    "LayerMethods",
     "LineLoad",
     "Load",
     "LogSpiral",
@@ -52,6 +56,7 @@ __all__ = [
     "Reference",
     "Region",
     "Reinforcement",
+    "ReinforcementSet",
     "Required",
     "Requirements",
     "Result",
@@ -81,3 +86,5 @@ __all__ = [
     "stress_method",
     "undrained_circle",
 ]
+__all__ += api_inputs.__all__
+__all__ += api_views.__all__

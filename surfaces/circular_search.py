@@ -94,7 +94,7 @@ def _end_pairs(frame: Frame) -> Floats:
     possible = _chords(frame, ends)[3] < np.radians(15)  # not uphill
     soils = frame.section.soils[frame.section.region_soils]
     uniform = np.ptp(soils["unit_weight"]) == 0 and frame.section.water_line is None
-    if uniform and not (model.loads or model.line_loads or model.seismic.kh):
+    if uniform and not (model.loads or model.line_loads or model.seismic.horizontal):
         # Under its own even weight, a mass moves only if the ground falls somewhere between its ends.
         fallen = np.r_[0, np.cumsum(np.maximum(-np.diff(frame.ground[:, 1]), 0))]
         possible &= np.diff(np.interp(ends, frame.stations, fallen))[:, 0] > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.errors import NoAnswer, point_text
-from slipcheck.model.schema import Surface
+from slipcheck.model.surface_schema import Surface
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.trace import Trials
 

@@ -9,9 +9,10 @@ import numpy as np
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
 from slipcheck.model.results import SlipSurface
-from slipcheck.model.schema import Model, Surface
+from slipcheck.model.schema import Model
 from slipcheck.model.section import SIGN, Section
 from slipcheck.model.soils import cohesion_at
+from slipcheck.model.surface_schema import Surface
 from slipcheck.model.values import Face
 from slipcheck.surfaces.circular_search import search_circles
 from slipcheck.surfaces.faults import FAULT_TEXT, Fault

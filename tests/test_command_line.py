@@ -13,7 +13,7 @@ from matplotlib.image import imread
 from sections import CIRCLE, POLYLINE, ROOT, ROW, SLOPE, keys
 
 import slipcheck
-from slipcheck.cli import METHOD_HELP
+from slipcheck.commands.analyses import METHOD_HELP
 from slipcheck.lem.methods import METHODS
 
 EXAMPLE = ROOT / "examples" / "piled_slope.toml"

@@ -34,10 +34,11 @@ def test_the_first_model_is_whole(tmp_path):
 
 
 def test_every_key_method_and_public_name_is_in_the_manual():
-    keys = {key for table in Table.__subclasses__() for key in table.model_fields}
-    assert keys - named_in(*(page.name for page in PAGES[1:])) == set()
+    named = named_in(*(page.name for page in PAGES[1:]))
+    tables = [table for base in Table.__subclasses__() for table in (base, *base.__subclasses__())]
+    assert {key for table in tables for key in table.model_fields} - named == set()
     assert set(METHODS) - named_in("limit-equilibrium.md") == set()
-    assert set(slipcheck.__all__) - named_in("python.md") == set()
+    assert set(slipcheck.__all__) - named == set()
 
 
 def test_links_lead_somewhere():

@@ -1,0 +1,1 @@
+"""Figures, each drawn on axes that the caller may supply."""

@@ -1,0 +1,1 @@
+"""Studies of many cases, on local cores or a cluster."""

@@ -1,0 +1,1 @@
+"""The published cases and tables, run against this installation."""

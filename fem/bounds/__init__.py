@@ -1,0 +1,1 @@
+"""Rigorous lower and upper bounds by finite-element limit analysis."""

@@ -1,0 +1,1 @@
+"""Slices that run with the reinforcement: horizontal and inclined."""

@@ -1,0 +1,1 @@
+"""Geometry and values as people have them, turned into a model."""

@@ -1,0 +1,1 @@
+"""The commands, in groups. Everything heavy is imported inside them, so that `--help` is quick."""

@@ -1,0 +1,178 @@
+"""The commands that analyse one model."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import slipcheck
+from slipcheck.commands.options import AlwaysOut, Json, MeshSize, ModelFile, Out, Surfaces, default_folder
+
+app = typer.Typer()
+METHOD_HELP = (
+    "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
+    "lowe_karafiath or wedge. Repeat for more. Default: ordinary, bishop and spencer."
+)
+
+
+@app.command()
+def run(
+    file: ModelFile,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Every analysis, side by side."""
+    from slipcheck.terminal import report
+
+    report(lambda model, progress: slipcheck.run(model, progress=progress), file, out or default_folder(file), as_json)
+
+
+@app.command()
+def srm(file: ModelFile, mesh_size: MeshSize = None, out: Out = None, as_json: Json = False) -> None:
+    """Finite-element strength reduction."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.strength_reduction(model, mesh_size=mesh_size, progress=progress),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def stress(
+    file: ModelFile,
+    surfaces: Surfaces = None,
+    elastic: Annotated[bool, typer.Option("--elastic", help="Use elastic stresses, not elastoplastic.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Finite-element stresses integrated along slip surfaces."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.stress_method(model, surfaces=surfaces, elastic=elastic, progress=progress),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def lem(
+    file: ModelFile,
+    methods: Annotated[list[str] | None, typer.Option("--method", metavar="NAME", help=METHOD_HELP)] = None,
+    surfaces: Surfaces = None,
+    slices: Annotated[int | None, typer.Option(metavar="N", help="The least number of slices. Default: 50.")] = None,
+    with_yield: Annotated[bool, typer.Option("--yield", help="Also find the kh at which F is 1.")] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Limit equilibrium."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.limit_equilibrium(
+            model, methods=methods, surfaces=surfaces, slices=slices, yield_coefficient=with_yield, progress=progress
+        ),
+        file,
+        out,
+        as_json,
+    )
+
+
+@app.command()
+def piles(
+    file: ModelFile,
+    design: Annotated[bool, typer.Option("--design", help="Scan position, spacing and length instead.")] = False,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Force, moment and head displacement of the pile rows, by four routes."""
+    from slipcheck.terminal import report
+
+    study = slipcheck.pile_design if design else slipcheck.pile_check
+    report(lambda model, progress: study(model, progress=progress), file, out or default_folder(file), as_json)
+
+
+@app.command()
+def seepage(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
+    """Steady seepage: discharge, exit gradient and the flow net."""
+    from slipcheck.terminal import report
+
+    report(lambda model, progress: slipcheck.seepage(model, progress=progress), file, out, as_json)
+
+
+@app.command()
+def dam(
+    file: ModelFile,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes to use. Default: one a core, up to 8.")
+    ] = None,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Every load case of a dam, on both faces."""
+    from slipcheck.terminal import report
+
+    count = min(os.cpu_count() or 1, 8) if workers is None else workers
+    report(
+        lambda model, progress: slipcheck.dam_check(model, workers=count, progress=progress),
+        file,
+        out or default_folder(file),
+        as_json,
+    )
+
+
+@app.command()
+def chart(
+    kind: Annotated[str, typer.Argument(metavar="CHART", help="taylor, bishop_morgenstern, morgenstern or spencer.")],
+    slope: Annotated[float | None, typer.Option(help="Horizontal over vertical.")] = None,
+    slope_angle: Annotated[float | None, typer.Option(help="In degrees, for taylor.")] = None,
+    friction_angle: Annotated[float | None, typer.Option(help="In degrees; mobilised, for taylor and spencer.")] = None,
+    cohesion_ratio: Annotated[float | None, typer.Option(help="c / (gamma H).")] = None,
+    depth: Annotated[float | None, typer.Option(help="Below the crest, in heights.")] = None,
+    drawdown: Annotated[float | None, typer.Option(help="In heights, for morgenstern.")] = None,
+    ru: Annotated[float | None, typer.Option(help="For spencer.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the chart, as .png, .svg or .pdf.")] = None,
+    as_json: Json = False,
+) -> None:
+    """One value from a classic stability chart, or the whole chart."""
+    from slipcheck.terminal import exit_on_error, show_progress, write_file
+
+    given = {"slope": slope, "slope_angle": slope_angle, "friction_angle": friction_angle, "ru": ru}
+    given |= {"cohesion_ratio": cohesion_ratio, "depth": depth, "drawdown": drawdown}
+    inputs, values = {key: value for key, value in given.items() if value is not None}, {}
+    with exit_on_error(), show_progress() as progress:
+        if out:
+            with write_file(out, (".png", ".svg", ".pdf")) as draft:
+                slipcheck.chart_figure(kind, progress=progress, **inputs).savefig(draft, dpi=150)
+        else:
+            values = slipcheck.chart_value(kind, **inputs)
+    document = {"format": 1, "chart": kind, "inputs": inputs, "values": values, "file": out and str(out)}
+    lines = [f"{name} = {value:.4g}" for name, value in values.items()] or [f"Wrote {out}"]
+    typer.echo(json.dumps(document) if as_json else "\n".join(lines))
+
+
+@app.command()
+def mesh(
+    file: ModelFile,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .vtu, .vtk or .msh file to write.")],
+    mesh_size: MeshSize = None,
+    as_json: Json = False,
+) -> None:
+    """Mesh the section with six-node triangles."""
+    from slipcheck.meshing.files import FORMATS, write_fields
+    from slipcheck.terminal import exit_on_error, naming, write_file
+
+    with exit_on_error():
+        model = slipcheck.load(file)
+        with write_file(out, FORMATS) as draft, naming(file):
+            fields = slipcheck.mesh(model, mesh_size=mesh_size)
+            write_fields(fields, draft)
+    written = {"file": str(out), "elements": len(fields.triangles), "nodes": len(fields.points)}
+    document = slipcheck.Results(model=model).to_dict() | {"mesh": written}
+    typer.echo(json.dumps(document) if as_json else f"Wrote {len(fields.triangles):,} elements to {out}")

@@ -1,0 +1,5 @@
+"""The commands that write and check models."""
+
+import typer
+
+app = typer.Typer()

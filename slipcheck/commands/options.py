@@ -1,0 +1,25 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .toml, .json or .yaml model.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the table.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save results, fields and figures in this folder.")]
+AlwaysOut = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")]
+MeshSize = Annotated[float | None, typer.Option(metavar="H", help="Use one uniform mesh of this element size.")]
+Surfaces = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--surface",
+        metavar="NAME",
+        help="A surface named in the model, 'circular' or 'noncircular'. Repeat for more. "
+        "Default: the named ones and 'circular'.",
+    ),
+]
+
+
+def default_folder(file: Path) -> Path:
+    return Path(f"{file.stem}_results")

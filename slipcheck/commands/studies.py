@@ -1,0 +1,5 @@
+"""The commands that run many cases."""
+
+import typer
+
+app = typer.Typer()
