@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := slipcheck model surfaces meshing lem fem comparisons
-SOURCES := $(sort $(shell find $(PACKAGES) -name '*.py'))
+PACKAGES := slipcheck model surfaces meshing lem fem comparisons examples
+SOURCES := $(sort $(shell find $(PACKAGES) -name __pycache__ -prune -o -type f -print))
 # The editable install is a tree of links, so it is made again whenever a file is added or removed.
 INSTALLED := .venv/installed-$(firstword $(shell echo $(CURDIR) $(SOURCES) | cksum))
 

@@ -42,17 +42,25 @@ def test_imports_run_one_way(package):
     assert ours - {package, "__version__"} <= MAY_IMPORT[package]
 
 
-def test_the_wheel_holds_every_source_file(tmp_path):
-    for name in (*MAY_IMPORT, "slipcheck"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+def test_the_wheel_holds_every_source_file_and_example(tmp_path):
+    folders = (*MAY_IMPORT, "slipcheck", "examples")
+    for name in folders:
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__", "*_results"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
+    files = [file for name in folders for file in (tmp_path / name).rglob("*") if file.is_file()]
+    sources = {file.relative_to(tmp_path).as_posix().removeprefix("slipcheck/") for file in files}
     python("from setuptools import build_meta; build_meta.build_wheel('dist')", tmp_path)
-    packed = {name for name in zipfile.ZipFile(next((tmp_path / "dist").iterdir())).namelist() if name.endswith(".py")}
-    sources = {
-        file.relative_to(ROOT).as_posix() for name in (*MAY_IMPORT, "slipcheck") for file in (ROOT / name).rglob("*.py")
-    }
-    assert packed == {name if name.startswith("slipcheck/") else f"slipcheck/{name}" for name in sources}
+    packed = zipfile.ZipFile(next((tmp_path / "dist").iterdir())).namelist()
+    assert {name.removeprefix("slipcheck/") for name in packed if name.startswith("slipcheck/")} == sources
+
+
+@pytest.mark.parametrize("in_checkout", [True, False])
+def test_the_examples_are_package_data(tmp_path, in_checkout):
+    code = """if True:
+        from importlib.resources import files
+        print(len(list((files("slipcheck.examples") / "published" / "lem").iterdir())))"""
+    assert int(python(code, ROOT if in_checkout else tmp_path)) == len(list(ROOT.glob("examples/published/lem/*")))
 
 
 def test_heavy_libraries_load_only_when_needed(tmp_path):

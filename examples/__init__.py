@@ -1,0 +1,1 @@
+"""Example models, and the published cases with their expected values."""
