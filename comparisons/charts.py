@@ -1,12 +1,14 @@
 """One value from a classic chart, or the chart itself."""
 
 import inspect
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from slipcheck.model.errors import ModelError, suggest
 from slipcheck.model.results import Progress, quiet
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -27,7 +29,7 @@ LAYOUTS = {
     "morgenstern": Layout("drawdown", (0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1), "drawdown L / H", (20, 30, 40)),
     "spencer": Layout("slope", (1.5, 2, 2.5, 3, 4, 5), "slope (horizontal : 1)", (10, 15, 20, 25, 30, 40)),
 }
-QUANTITIES = {"stability_number": r"$c\,/\,(F \gamma H)$", "factor_of_safety": "F"}
+QUANTITIES = {"stability_number": "c / (F \N{GREEK SMALL LETTER GAMMA} H)", "factor_of_safety": "F"}
 
 
 def chart_value(kind: str, **inputs: float) -> dict[str, float]:
@@ -52,10 +54,8 @@ def chart_value(kind: str, **inputs: float) -> dict[str, float]:
 
 def chart_figure(kind: str, *, progress: Progress = quiet, **inputs: float) -> "Figure":
     """The chart, with a curve for each friction angle. `inputs` are those that are the same on every curve."""
-    from matplotlib.figure import Figure
-
-    from slipcheck.comparisons.pile_figure import MARKERS
-    from slipcheck.comparisons.section_figure import LINE_COLOURS
+    from slipcheck.comparisons.figures.plot import Plot
+    from slipcheck.comparisons.figures.style import DOUBLE, marked_style
 
     if kind not in LAYOUTS:
         raise ModelError(f"unknown chart '{kind}'; {suggest(kind, LAYOUTS)}")
@@ -68,15 +68,17 @@ def chart_figure(kind: str, *, progress: Progress = quiet, **inputs: float) -> "
         progress(f"chart: friction angle {angle:g}")
         curves.append([chart_value(kind, friction_angle=angle, **{layout.along: at}, **inputs) for at in layout.values])
     names = list(curves[0][0])
-    figure = Figure(figsize=(2 + 4.5 * len(names), 4.8), layout="constrained")
-    for ax, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
-        for angle, curve, colour, marker in zip(angles, curves, LINE_COLOURS, MARKERS, strict=False):
-            label = f"{angle:g}" if name == names[0] else None
-            ax.plot(layout.values, [point[name] for point in curve], color=colour, marker=marker, ms=4, label=label)
-        ax.set(xlabel=layout.label, ylabel=QUANTITIES.get(name, name), ylim=(0, None))
-        ax.grid(lw=0.4)
+    mobilised = "mobilised " * ("stability_number" in names)
+
+    def draw(name: str, ax: "Axes") -> None:
+        for number, (angle, curve) in enumerate(zip(angles, curves, strict=True)):
+            values = [point[name] for point in curve]
+            ax.plot(layout.values, values, label=f"{mobilised}φ = {angle:g}°", **marked_style(number))
+        ax.set(xlabel=layout.label, ylabel=f"{QUANTITIES.get(name, name)} (-)", ylim=(0, None))
+        ax.grid()
+
     fixed = [f"{key.replace('_', ' ')} {value:g}" for key, value in inputs.items()]
-    figure.suptitle(", ".join([kind.replace("_", "-").title(), *fixed]))
-    mobilised = "mobilised\n" * ("stability_number" in names)
-    figure.legend(loc="outside right center", title=f"{mobilised}friction angle\n(degrees)", frameon=False)
-    return figure
+    title = ", ".join([kind.replace("_", "-").title(), *fixed])
+    panels = {name: partial(draw, name) for name in names}
+    width = DOUBLE if len(names) > 1 else 140
+    return Plot(name=kind, caption=title, title=title, panels=panels, columns=3, width=width, height=75).figure()

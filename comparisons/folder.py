@@ -1,163 +1,95 @@
-"""The result folder. Files appear whole or not at all, and only our own are ever replaced."""
+"""The result folder."""
 
-import csv
-import json
-import math
+import re
+import shutil
 import tempfile
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from slipcheck.comparisons import dam_views
+from pydantic_core import to_json
+
+from slipcheck.comparisons.bulk import named_fields, outside_json
+from slipcheck.comparisons.model_copy import MODEL, model_file
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.text import inert
+from slipcheck.comparisons.safe_files import INDEX, Writer, claim, read_index, save_files, writing
+from slipcheck.comparisons.text import write_csv
 from slipcheck.meshing.files import write_fields
-from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import ModelError
-from slipcheck.model.results import DesignScan, ReductionResult, SliceResult
+from slipcheck.model.reading import load
+from slipcheck.model.results import Fields
+from slipcheck.model.schema import Model
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-INDEX = "results.json"
-NAMES = (
-    INDEX,
-    "model.json",
-    "srm.vtu",
-    "srm_davis.vtu",
-    "stresses.vtu",
-    "slices.csv",
-    "section.png",
-    "piles.png",
-    "design.png",
-    "seepage.png",
-    "seepage.vtu",
-    "dam.csv",
-    "life.png",
-    "construction.vtu",
-    "design.csv",
-)
+REPORT, DETAILS, EARLIER = "report.html", "details.json", "earlier"
+USUAL_FIELDS = ("srm", "srm_davis", "stresses", "seepage", "construction")
 
 
-def prepare(folder: Path) -> set[str]:
-    """Make sure that results can be saved here, and return the names of those that an earlier run left."""
-    with _reporting(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    try:
-        index = json.loads((folder / INDEX).read_text(encoding="utf-8"))
-        ours = set(index["files"]) & set(NAMES) if "slipcheck" in index else set()
-    except (OSError, ValueError, KeyError, TypeError):
-        ours = set()
-    for name in NAMES:
-        if name not in ours and (folder / name).exists():
-            raise ModelError(f"{folder / name} is in the way, and slipcheck did not write it; choose another folder")
-    return ours
+def prepare(folder: Path, model: Model) -> set[str]:
+    """Before solving: make sure that results can be saved here. Returns the files that an earlier run left."""
+    from slipcheck.comparisons.figures.catalogue import FIGURES
+    from slipcheck.comparisons.result_tables import TABLES
+
+    likely = re.compile(rf"({'|'.join(FIGURES)})(_\d+)?\.(png|csv)|({'|'.join(TABLES)})\.csv")
+    with writing(folder):
+        present = [file.name for file in folder.iterdir()] if folder.is_dir() else []
+    names = [MODEL, REPORT, DETAILS, *(f"{stem}.vtu" for stem in USUAL_FIELDS), *filter(likely.fullmatch, present)]
+    return claim(folder, names, spared=_spared(folder, model))
+
+
+def has_numbers(results: Results) -> bool:
+    """Whether anything at all got an answer."""
+    statuses = [one.status for one in results.results] + [pile.status for pile in results.piles]
+    cells = results.dam.cells if results.dam else ()
+    return results.answered or "ok" in statuses or any(cell.factor_of_safety for cell in cells)
 
 
 def save(results: Results, folder: Path) -> list[Path]:
-    earlier, writers = prepare(folder), _writers(results)
-    document = results.to_dict() | {"files": [INDEX, *writers]}
-    with staging(folder) as stage:
-        for name, write in writers.items():
-            write(stage / name)
-        (stage / INDEX).write_text(json.dumps(document, indent=1), encoding="utf-8")
-        for name in earlier.difference(document["files"]):
-            (folder / name).unlink(missing_ok=True)
-        for name in document["files"]:
-            (stage / name).replace(folder / name)
-    return [folder / name for name in document["files"]]
-
-
-@contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """A scratch folder from which finished files can be renamed into `folder`."""
-    with _reporting(folder), tempfile.TemporaryDirectory(prefix=".slipcheck-", dir=folder) as stage:
-        yield Path(stage)
-
-
-@contextmanager
-def _reporting(folder: Path) -> Iterator[None]:
+    """Results with an answer missing take the place of whole ones only once those are copied to `earlier`."""
+    document, writers = _contents(results)
+    spared, earlier = _spared(folder, results.model), read_index(folder)
     try:
-        yield
-    except OSError as error:
-        raise ModelError(f"cannot write in {folder} ({error.strerror}); choose another folder") from None
+        ours = claim(folder, writers, spared=spared)
+    except ModelError as error:
+        if not folder.is_dir():
+            raise
+        with writing(folder):
+            rescue = Path(tempfile.mkdtemp(prefix="results-", dir=folder))
+        save_files(rescue, writers, document)
+        raise ModelError(f"{error}. These results are saved in {rescue} instead") from None
+    kept = []
+    if earlier and earlier.get("answered", True) and not results.answered:
+        copies = {name: partial(shutil.copyfile, folder / name) for name in earlier["files"] if name in ours - {INDEX}}
+        save_files(folder / EARLIER, copies, earlier)
+        kept = [folder / EARLIER]
+    return save_files(folder, writers, document, spared=spared) + kept
 
 
-def _writers(results: Results) -> dict[str, Callable[[Path], object]]:
-    from slipcheck.comparisons.pile_figure import design_figure, pile_figure
-    from slipcheck.comparisons.section_figure import section_figure
-    from slipcheck.comparisons.seepage_figure import seepage_figure
+def _spared(folder: Path, model: Model) -> list[str]:
+    """An edited `model.json` may be written again if it is the very model that was run."""
+    with suppress(ModelError):
+        if (folder / MODEL).is_file() and load(folder / MODEL) == model:
+            return [MODEL]
+    return []
 
-    keys = {"format": results.model.format} | results.model.model_dump(mode="json", exclude_unset=True)
-    writers: dict[str, Callable[[Path], object]] = {
-        "model.json": lambda file: file.write_text(json.dumps(keys, indent=1), encoding="utf-8"),
+
+def _contents(results: Results) -> tuple[dict[str, Any], dict[str, Writer]]:
+    from slipcheck.comparisons.figures.catalogue import plots_of
+    from slipcheck.comparisons.report.page import write_report
+    from slipcheck.comparisons.result_tables import TABLES
+
+    document, plots, meshes = results.to_dict(), plots_of(results), named_fields(results)
+    details = {place: value for place, value in outside_json(results, document) if not isinstance(value, Fields)}
+    writers: dict[str, Writer] = {
+        MODEL: lambda file: file.write_bytes(model_file(results.model)),
+        DETAILS: lambda file: file.write_bytes(to_json(details, inf_nan_mode="null", fallback=lambda v: v.tolist())),
     }
-    if results.model.regions:
-        writers["section.png"] = partial(_write_figure, section_figure, results)
-    if results.seepage and results.seepage.fields:
-        writers["seepage.png"] = partial(_write_figure, seepage_figure, results)
-        writers["seepage.vtu"] = partial(write_fields, results.seepage.fields)
-    if results.dam:
-        writers["section.png"] = partial(_write_figure, dam_views.surfaces_figure, results)
-        writers["life.png"] = partial(_write_figure, dam_views.life_figure, results)
-        writers["dam.csv"] = partial(_write_matrix, results.dam)
-        if results.dam.settlement.fields:
-            writers["construction.vtu"] = partial(write_fields, results.dam.settlement.fields)
-    if results.design:
-        writers["design.png"] = partial(_write_figure, design_figure, results)
-        writers["design.csv"] = partial(_write_design, results.design)
-    if any(pile.status == "ok" for pile in results.piles):
-        writers["piles.png"] = partial(_write_figure, pile_figure, results)
-    for result in results.results:
-        if isinstance(result, ReductionResult) and result.fields:
-            writers[f"{result.method}.vtu"] = partial(write_fields, result.fields)
-    if results.stresses:
-        writers["stresses.vtu"] = partial(write_fields, results.stresses)
-    if sliced := [result for result in results.results if isinstance(result, SliceResult) and result.slice_table]:
-        writers["slices.csv"] = partial(_write_slices, sliced)
-    return writers
-
-
-def _write_figure(draw: "Callable[[Results], Figure]", results: Results, file: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the gap shows in the figure itself
-        draw(results).savefig(file, dpi=150)
-
-
-@contextmanager
-def _csv(file: Path, columns: list[str]) -> "Iterator[csv.DictWriter[str]]":
-    with file.open("w", newline="", encoding="utf-8-sig") as stream:  # the mark tells Excel that it is UTF-8
-        writer = csv.DictWriter(stream, columns)
-        writer.writeheader()
-        yield writer
-
-
-def _write_design(scan: DesignScan, file: Path) -> None:
-    columns = ["x", "spacing", "length", "factor_of_safety", "head_displacement", "reason"]
-    with _csv(file, columns) as writer:
-        writer.writerows({key: getattr(one, key) for key in columns} for one in scan.alternatives)
-
-
-def _write_matrix(dam: DamResult, file: Path) -> None:
-    columns = ["case", "face", "earthquake", "required", "verdict", "factor_of_safety", "decided_by", "reason"]
-    with _csv(file, [*columns, *dam_views.COLUMNS]) as writer:
-        for cell in dam.cells:
-            factors = dict(zip(dam_views.COLUMNS, dam_views.factors_of(cell), strict=True))
-            writer.writerow({key: getattr(cell, key) for key in columns} | factors)
-
-
-def _write_slices(results: list[SliceResult], file: Path) -> None:
-    columns = dict.fromkeys(name for result in results for name in result.slice_table or ())
-    with _csv(file, ["method", "surface", "factor_of_safety", "slice", *columns]) as writer:
-        for result in results:
-            table, surface = result.slice_table or {}, inert(str(result.surface))
-            head = {"method": result.method, "surface": surface, "factor_of_safety": result.factor_of_safety}
-            for number, row in enumerate(zip(*table.values(), strict=True), 1):
-                cells = {
-                    name: f"{value + 0:.10g}" for name, value in zip(table, row, strict=True) if math.isfinite(value)
-                }
-                writer.writerow({**head, "slice": number, **cells})
+    for plot in plots.values():
+        writers |= plot.writers()
+    for name, table in TABLES.items():
+        if rows := list(table(results)):
+            writers[f"{name}.csv"] = partial(write_csv, rows)
+    writers |= {f"{stem}.vtu": partial(write_fields, fields) for stem, (_, fields) in meshes.items()}
+    writers[REPORT] = partial(write_report, results, {name: plot.caption for name, plot in plots.items()})
+    places = {place: f"{stem}.vtu" for stem, (place, _) in meshes.items()}
+    return document | {"answered": results.answered, "fields": places}, writers

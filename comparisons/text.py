@@ -1,10 +1,16 @@
 """How text is set: users' own stays text in the terminal, in figures and in CSV."""
 
+import csv
+import math
 import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
+
+Row = Mapping[str, object]
 
 
 def printable(text: str) -> str:
@@ -20,6 +26,23 @@ def literal(text: str, style: str = "") -> Text:
 def inert(text: str) -> str:
     """For a CSV cell: a spreadsheet would run one that starts like a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def write_csv(rows: Iterable[Row], file: Path, columns: Sequence[str] | None = None) -> None:
+    """Numbers to twelve digits, with a blank for None and NaN. With no `columns`, they are all the rows' keys."""
+    if columns is None:
+        rows = list(rows)
+        columns = list(dict.fromkeys(key for row in rows for key in row))
+    with file.open("w", newline="", encoding="utf-8-sig") as stream:  # the mark tells Excel that it is UTF-8
+        writer = csv.writer(stream)
+        writer.writerow(map(inert, columns))
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value + 0:.12g}" if math.isfinite(value) else None
+    return inert(value) if isinstance(value, str) else value
 
 
 def plain_table(*left: str, right: tuple[str, ...] = ()) -> Table:

@@ -1,5 +1,6 @@
 """Mesh and field files, through meshio."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.results import Fields
 
 FORMATS = {".vtu": "vtu", ".vtk": "vtk", ".msh": "gmsh22"}
+MARK = "written by slipcheck"
+"""In every mesh and picture of ours, so that we know which files we may replace."""
 
 
 def write_fields(fields: Fields, file: Path) -> None:
@@ -15,15 +18,37 @@ def write_fields(fields: Fields, file: Path) -> None:
     import meshio
 
     kind = FORMATS[file.suffix.lower()]
-    mesh = meshio.Mesh(_spatial(fields.points), [("triangle6", fields.triangles)])
+    mesh = meshio.Mesh(spatial(fields.points), [("triangle6", fields.triangles)])
     if kind == "gmsh22":
         mesh.cell_data = {tag: [fields.cell_data["material"]] for tag in ("gmsh:physical", "gmsh:geometrical")}
     else:
-        mesh.point_data = {name: _spatial(values) for name, values in fields.point_data.items()}
+        mesh.point_data = {name: spatial(values) for name, values in fields.point_data.items()}
         mesh.cell_data = {name: [values] for name, values in fields.cell_data.items()}
     meshio.write(file, mesh, file_format=kind)
+    content = file.read_bytes()
+    if kind == "gmsh22":
+        file.write_bytes(content + f"$Comments\n{MARK}\n$EndComments\n".encode())
+    else:
+        file.write_bytes(re.sub(rb"(This file was created|written) by meshio v[\w.]+", MARK.encode(), content, count=1))
 
 
-def _spatial(values: Floats) -> Floats:
+def read_fields(file: Path) -> Fields:
+    """A `.vtu` file of `write_fields`."""
+    import meshio
+
+    mesh = meshio.vtu.read(file)
+    return Fields(
+        points=mesh.points[:, :2].copy(),
+        triangles=mesh.cells_dict["triangle6"].astype(np.int64),
+        point_data={name: _planar(values) for name, values in mesh.point_data.items()},
+        cell_data={name: values[0] for name, values in mesh.cell_data.items()},
+    )
+
+
+def _planar(values: Floats) -> Floats:
+    return values[:, :-1].copy() if values.ndim == 2 else values
+
+
+def spatial(values: Floats) -> Floats:
     """VTK wants three components in a vector."""
     return np.pad(values, ((0, 0), (0, 1))) if values.ndim == 2 else values

@@ -1,3 +1,6 @@
 """The public names for figures, reports and studies of many cases."""
 
-__all__: list[str] = []
+from slipcheck.comparisons.plotting import plot
+from slipcheck.comparisons.reopening import open_results
+
+__all__ = ["open_results", "plot"]

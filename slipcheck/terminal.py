@@ -1,16 +1,18 @@
 """What every command does round its analysis: progress, errors, printing and the exit status."""
 
 import json
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import typer
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.text import Text
 
-from slipcheck.comparisons.folder import prepare, staging
+from slipcheck.comparisons.folder import EARLIER, has_numbers, prepare
 from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.safe_files import write_file as write_file
 from slipcheck.comparisons.tables import render
 from slipcheck.comparisons.text import printable
 from slipcheck.model.compiled import on_first_compile
@@ -27,27 +29,46 @@ def report(study: Callable[[Model, Progress], Results], file: Path, out: Path | 
     """Run a study on a model file, print it, and save it in `out`."""
     with exit_on_error():
         model = load(file)
-        if out:
-            prepare(out)
+        earlier = prepare(out, model) if out else None
         with show_progress() as progress, naming(file):
             try:
                 results = study(model, progress)
             except NoAnswer as why:  # only seepage, on which every analysis depends, gets this far
                 results = Results(model=model, results=(Result.without_answer("seepage", None, why),))
         # Printed first, so that a full disk does not take the numbers with it.
-        if as_json:
-            typer.echo(json.dumps(results.to_dict()))
-        else:
-            console = Console()
-            console.width = console.width if console.is_terminal else PIPED_WIDTH
-            console.print(render(results))
-        if out:
+        show(results.to_dict() if as_json else render(results))
+        if out and earlier and not has_numbers(results):
+            typer.echo(printable(f"There is no answer to save, so {out} keeps its earlier results"), err=True)
+        elif out:
             with show_progress() as progress:
-                progress("writing figures and fields")
+                progress("writing figures, fields and the report")
                 files = results.save(out)
-            typer.echo(printable(f"Wrote {', '.join(file.name for file in files)} in {out}"), err=as_json)
+            announce(files, out, as_json)
     if not results.answered:
         raise typer.Exit(NO_ANSWER)
+
+
+def show(found: dict[str, Any] | RenderableType) -> None:
+    """Print a JSON document, or tables."""
+    if isinstance(found, dict):
+        typer.echo(json.dumps(found))
+    else:
+        console = Console()
+        console.width = console.width if console.is_terminal else PIPED_WIDTH
+        console.print(found)
+
+
+def announce(files: Sequence[Path], folder: Path, as_json: bool = False) -> None:
+    """Say what was written, with the endings of one name together."""
+    endings: dict[str, list[str]] = {}
+    for file in files:
+        endings.setdefault(file.stem, []).append(file.suffix)
+    names = ["/".join([stem + first, *rest]) for stem, (first, *rest) in endings.items() if stem != EARLIER]
+    typer.echo(printable(f"Wrote {', '.join(names)} in {folder}"), err=as_json)
+    if EARLIER in endings:
+        typer.echo(
+            printable(f"Something has no answer, so the earlier results are kept in {folder / EARLIER}"), err=True
+        )
 
 
 @contextmanager
@@ -57,16 +78,6 @@ def exit_on_error() -> Iterator[None]:
     except (ModelError, NoAnswer) as error:
         typer.echo(printable(f"error: {error}"), err=True)
         raise typer.Exit(BAD_INPUT if isinstance(error, ModelError) else NO_ANSWER) from None
-
-
-@contextmanager
-def write_file(out: Path, endings: Collection[str]) -> Iterator[Path]:
-    """A draft to write, which takes the place of `out` only when it is whole."""
-    if out.suffix.lower() not in endings:
-        raise ModelError(f"--out {out}: unknown kind of file; end its name in {', '.join(endings)}")
-    with staging(out.parent) as stage:
-        yield stage / out.name
-        (stage / out.name).replace(out)
 
 
 @contextmanager

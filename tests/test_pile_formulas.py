@@ -231,7 +231,10 @@ def test_a_hand_check_takes_nothing_that_needs_a_section(tmp_path):
     assert {file.name for file in slipcheck.pile_check(model).save(tmp_path)} == {
         "results.json",
         "model.json",
+        "details.json",
         "piles.png",
+        "piles.csv",
+        "report.html",
     }
     assert slipcheck.load(tmp_path / "model.json") == model
     with pytest.raises(slipcheck.ModelError, match="only `piles`"):

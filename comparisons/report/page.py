@@ -1,0 +1,85 @@
+"""The report: one HTML file that needs no other, and no network."""
+
+import base64
+import platform
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+from rich.console import Group
+from rich.table import Table
+
+from slipcheck import __version__
+from slipcheck.comparisons.model_copy import model_hash
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.report.assumptions import assumptions
+from slipcheck.comparisons.report.inputs import input_tables
+from slipcheck.comparisons.report.markup import to_html
+from slipcheck.comparisons.report.verdict import verdict
+from slipcheck.comparisons.tables import render
+from slipcheck.comparisons.text import printable
+from slipcheck.model.units import UNITS
+
+LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "gmsh", "cvxopt", "clarabel", "shapely", "matplotlib")
+
+
+def write_report(results: Results, captions: Mapping[str, str], file: Path) -> None:
+    """`captions` names the figures, which are already beside `file` as PNG."""
+    from PIL import Image
+
+    figures = {}
+    for name, caption in captions.items():
+        picture = file.with_name(f"{name}.png")
+        with Image.open(picture) as image:
+            width = round(25.4 * image.width / image.info["dpi"][0])
+        figures[name] = {"caption": caption, "width": width, "data": base64.b64encode(picture.read_bytes()).decode()}
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    here, (headline, findings) = files("slipcheck.comparisons.report"), verdict(results)
+    page = environment.from_string((here / "report.html").read_text(encoding="utf-8")).render(
+        css=Markup((here / "report.css").read_text(encoding="utf-8")),
+        title=results.model.title or "Stability check",
+        units=UNITS[results.model.units],
+        headline=headline,
+        findings=findings,
+        inputs=input_tables(results.model, bool(results.dam)),
+        assumptions=assumptions(results),
+        comparison=_comparison(results),
+        warnings=results.warnings,
+        figures=figures,
+        release=__version__,
+        versions=_versions(),
+        hash=model_hash(results.model),
+        date=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+    )
+    file.write_text(page, encoding="utf-8")
+
+
+def _comparison(results: Results) -> Markup:
+    """The terminal's tables, less the title and the warnings, which have their own places."""
+    whole = render(replace(results, model=results.model.model_copy(update={"title": ""})))
+    parts = whole.renderables if isinstance(whole, Group) else [whole]
+    return to_html(Group(*(part for part in parts if not _is_warnings(part))))
+
+
+def _is_warnings(part: object) -> bool:
+    return isinstance(part, Table) and not part.show_header and {str(cell) for cell in part.columns[0].cells} == {"!"}
+
+
+def _versions() -> dict[str, str]:
+    found = {"Python": platform.python_version()}
+    for name in LIBRARIES:
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            found[name] = "unknown"
+    return found

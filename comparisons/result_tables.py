@@ -1,0 +1,39 @@
+"""The CSV tables of a result folder, other than the figures' own."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from slipcheck.comparisons import dam_views
+from slipcheck.comparisons.figures import more
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.text import Row
+from slipcheck.model.results import SliceResult
+
+
+def _slices(results: Results) -> Iterator[Row]:
+    for result in results.results:
+        if isinstance(result, SliceResult) and (table := result.slice_table):
+            head = {"method": result.method, "surface": result.surface, "factor_of_safety": result.factor_of_safety}
+            for number, row in enumerate(zip(*table.values(), strict=True), 1):
+                yield head | {"slice": number} | dict(zip(table, row, strict=True))
+
+
+def _design(results: Results) -> Iterator[Row]:
+    columns = ["x", "spacing", "length", "factor_of_safety", "head_displacement", "reason"]
+    for one in results.design.alternatives if results.design else ():
+        yield {key: getattr(one, key) for key in columns}
+
+
+def _dam(results: Results) -> Iterator[Row]:
+    columns = ["case", "face", "earthquake", "required", "verdict", "factor_of_safety", "decided_by", "reason"]
+    for cell in results.dam.cells if results.dam else ():
+        factors = dict(zip(dam_views.COLUMNS, dam_views.factors_of(cell), strict=True))
+        yield {key: getattr(cell, key) for key in columns} | factors
+
+
+TABLES: dict[str, Callable[[Results], Iterable[Row]]] = {
+    "slices": _slices,
+    "design": _design,
+    "dam": _dam,
+    **more.TABLES,
+}
+"""One with no rows has no file. One with a figure's name stands in for that figure's numbers."""
