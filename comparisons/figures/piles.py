@@ -65,13 +65,19 @@ def displacement_plots(results: Results) -> Iterator[Plot]:
         for number, curve in enumerate(results.pile_curves):
             moved = per_length * curve.head_displacement
             ax.plot(moved, curve.factor, label=f"head of {curve.name}", **marked_style(number))
+        if soil:
+            name = f"greatest in the soil, since F = {soil['factor'][0]:.3g}"
+            ax.plot(
+                per_length * soil["displacement"], soil["factor"], label=name, **marked_style(len(results.pile_curves))
+            )
         for result in results.results:
             if result.method == "srm" and result.factor_of_safety:
                 name = f"srm: F = {result.factor_of_safety:.3f}"
                 ax.axhline(result.factor_of_safety, color="0.3", linestyle=":", lw=0.8, label=name)
         ax.set(xlabel=f"displacement ({small})", ylabel="strength reduction factor F (-)")
 
-    if results.pile_curves:
+    soil = getattr(results, "displacement_curve", None)
+    if results.pile_curves or soil:
         caption = "Displacement as the soil's strength is divided by F, by finite elements."
         yield Plot(name="displacement", caption=caption, panels={"displacement": draw}, width=SINGLE)
 
