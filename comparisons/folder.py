@@ -90,6 +90,6 @@ def _contents(results: Results) -> tuple[dict[str, Any], dict[str, Writer]]:
         if rows := list(table(results)):
             writers[f"{name}.csv"] = partial(write_csv, rows)
     writers |= {f"{stem}.vtu": partial(write_fields, fields) for stem, (_, fields) in meshes.items()}
-    writers[REPORT] = partial(write_report, results, {name: plot.caption for name, plot in plots.items()})
+    writers[REPORT] = partial(write_report, results, plots)
     places = {place: f"{stem}.vtu" for stem, (place, _) in meshes.items()}
     return document | {"answered": results.answered, "fields": places}, writers

@@ -2,7 +2,7 @@
 
 import csv
 import math
-import unicodedata
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -11,11 +11,12 @@ from rich.table import Table
 from rich.text import Text
 
 Row = Mapping[str, object]
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    """Control characters, which a terminal would obey, become spaces."""
-    return "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
+    """Controls that a terminal would obey, or that would reverse the numbers after them, become spaces."""
+    return _CONTROLS.sub(" ", text)
 
 
 def literal(text: str, style: str = "") -> Text:

@@ -1,6 +1,7 @@
 """Mesh and field files, through meshio."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ MARK = "written by slipcheck"
 """In every mesh and picture of ours, so that we know which files we may replace."""
 
 
-def write_fields(fields: Fields, file: Path) -> None:
+def write_fields(fields: Fields, file: Path, materials: Sequence[str] = ()) -> None:
     """Write six-node triangles in the format that the file's ending names. A `.msh` holds only the materials."""
     import meshio
 
@@ -21,6 +22,8 @@ def write_fields(fields: Fields, file: Path) -> None:
     mesh = meshio.Mesh(spatial(fields.points), [("triangle6", fields.triangles)])
     if kind == "gmsh22":
         mesh.cell_data = {tag: [fields.cell_data["material"]] for tag in ("gmsh:physical", "gmsh:geometrical")}
+        names = (re.sub(r'["\\\x00-\x1f]', "_", name) for name in materials)  # the format has no escapes
+        mesh.field_data = {name: np.array([number, 2]) for number, name in enumerate(names, 1)}
     else:
         mesh.point_data = {name: spatial(values) for name, values in fields.point_data.items()}
         mesh.cell_data = {name: [values] for name, values in fields.cell_data.items()}

@@ -15,6 +15,7 @@ from rich.console import Group
 from rich.table import Table
 
 from slipcheck import __version__
+from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.model_copy import model_hash
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.report.assumptions import assumptions
@@ -28,16 +29,9 @@ from slipcheck.model.units import UNITS
 LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "gmsh", "cvxopt", "clarabel", "shapely", "matplotlib")
 
 
-def write_report(results: Results, captions: Mapping[str, str], file: Path) -> None:
-    """`captions` names the figures, which are already beside `file` as PNG."""
-    from PIL import Image
-
-    figures = {}
-    for name, caption in captions.items():
-        picture = file.with_name(f"{name}.png")
-        with Image.open(picture) as image:
-            width = round(25.4 * image.width / image.info["dpi"][0])
-        figures[name] = {"caption": caption, "width": width, "data": base64.b64encode(picture.read_bytes()).decode()}
+def write_report(results: Results, plots: Mapping[str, Plot], file: Path) -> None:
+    """The figures are already beside `file`, as PNG."""
+    pictures = {name: base64.b64encode(file.with_name(f"{name}.png").read_bytes()).decode() for name in plots}
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -55,7 +49,8 @@ def write_report(results: Results, captions: Mapping[str, str], file: Path) -> N
         assumptions=assumptions(results),
         comparison=_comparison(results),
         warnings=results.warnings,
-        figures=figures,
+        figures=plots,
+        pictures=pictures,
         release=__version__,
         versions=_versions(),
         hash=model_hash(results.model),

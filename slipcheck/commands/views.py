@@ -1,5 +1,6 @@
 """The commands that draw a model or a finished run."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -38,3 +39,33 @@ def plot(
         own = bool(run and folder.resolve() == run.resolve())
         files = save_figures(subject, folder, figures or (), formats or (), width, own_folder=own, progress=progress)
     announce(files, folder)
+
+
+@app.command()
+def view(
+    source: Annotated[
+        Path, typer.Argument(metavar="FOLDER|MODEL", help="The folder of a finished run, or a model to run first.")
+    ],
+    field: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as displacement, stress_yy, pore_pressure or piles.")
+    ] = None,
+    scale: Annotated[
+        float | None, typer.Option(metavar="N", help="Magnify movements N times. Default: until they show.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save a .png instead of opening a window.")] = None,
+) -> None:
+    """Open the finite-element fields in a window, or save a picture of one."""
+    from slipcheck.comparisons.reopening import folder_named, open_results
+    from slipcheck.comparisons.scene import require_display, scene_of, show
+    from slipcheck.terminal import exit_on_error, show_progress, write_file
+
+    with exit_on_error(), write_file(out, (".png",)) if out else nullcontext() as draft:
+        if not out:
+            require_display()
+        run = folder_named(source)
+        with show_progress() as progress:
+            results = open_results(run) if run else slipcheck.run(slipcheck.load(source), progress=progress)
+        scene = scene_of(results, field, scale)
+        show(scene, draft)
+    if out:
+        typer.echo(f"Wrote {scene.first} to {out}")
