@@ -14,7 +14,7 @@ from slipcheck.comparisons.scene import MOVEMENTS, Scene, View, to_grid
 from slipcheck.meshing.files import MARK
 from slipcheck.model.arrays import Floats
 
-WIDTH, ABOVE, BELOW, TALLEST = 1500, 90, 130, 750
+WIDTH, ABOVE, BELOW, TALLEST = 1500, 80, 90, 750
 """In pixels: the window's width, and the room for the title, the colour bar and the section."""
 VISIBLE = 0.06
 """A large movement is magnified to this share of the slope's height."""
@@ -30,7 +30,7 @@ class Window:
         wide, tall = np.ptp(corners, axis=0) + 4 * VISIBLE * scene.height
         pixels = min(0.96 * WIDTH / wide, TALLEST / tall)
         height = round(tall * pixels) + ABOVE + BELOW
-        self._bar = {"position_x": 0.2, "width": 0.6, "position_y": 25 / height, "height": 70 / height}
+        self._bar = {"position_x": 0.2, "width": 0.6, "position_y": 25 / height, "height": 55 / height}
         self.plotter = plotter = pyvista.Plotter(off_screen=off_screen, window_size=[WIDTH, height], title="slipcheck")
         plotter.set_background("white")
         for line in scene.outlines:
@@ -63,15 +63,16 @@ class Window:
         for title in list(plotter.scalar_bars.keys()):
             plotter.remove_scalar_bar(title, render=False)
         body, edges, deformation = self._piles(view) if view.piles else self._soil(view)
-        bar = {"title": view.label, "color": "black", "fmt": "%.4g", "title_font_size": 20, "label_font_size": 17}
+        bar = {"title": " ", "color": "black", "fmt": "%.4g", "label_font_size": 17}
         options = {"lighting": False, "reset_camera": False, "render": False}
         colours = _colours(view.array, body[view.array])
         plotter.add_mesh(body, scalars=view.array, name="field", scalar_bar_args=bar | self._bar, **colours, **options)
-        plotter.scalar_bar.SetVerticalTitleSeparation(12)
         plotter.scalar_bar.SetDrawTickLabels("annotations" not in colours)
         if edges is not None and self.meshed:
             plotter.add_mesh(edges, color="gray", opacity=0.35, line_width=1, name="edges", **options)
-        plotter.add_text(f"{self.name}{deformation}", "upper_left", font_size=11, color="black", name="title")
+        plotter.add_text(
+            f" {self.name}{deformation}\n {view.label}", "upper_left", font_size=11, color="black", name="title"
+        )
         plotter.reset_camera_clipping_range()
         plotter.render()
 
