@@ -51,12 +51,16 @@ def standard_mesh(section: Section, extra: Sequence[Floats] = ()) -> SectionMesh
     return generate(section, section.model.mesh.size or first_sizes(section, STANDARD_ELEMENTS), extra)
 
 
+def refuse_too_fine(section: Section, size: float) -> None:
+    least = (section.outline.area / TRIANGLE_AREA / MOST_ELEMENTS) ** 0.5
+    if size < least:
+        raise ModelError(f"mesh.size: {size:g} gives over {MOST_ELEMENTS:,} elements; raise it above {least:.2g}")
+
+
 def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats] = ()) -> SectionMesh:
     """Triangles of one size, or following a size field. Their edges also follow the `extra` lines."""
     if not isinstance(sizes, SizeField):
-        least = (section.outline.area / TRIANGLE_AREA / MOST_ELEMENTS) ** 0.5
-        if sizes < least:
-            raise ModelError(f"mesh.size: {sizes:g} gives over {MOST_ELEMENTS:,} elements; raise it above {least:.2g}")
+        refuse_too_fine(section, sizes)
     plan = patches(section, extra)
     # Gmsh's tolerances are absolute, so it works near the origin and at unit scale.
     origin, scale = np.array([section.left, section.bottom]), section.top - section.bottom

@@ -9,7 +9,7 @@ import shapely
 from slipcheck.model.arrays import Floats
 from slipcheck.model.layers import bar_line
 from slipcheck.model.section import Section
-from slipcheck.model.tiling import weld
+from slipcheck.model.tiling import rings_of, weld
 
 
 class Patch(NamedTuple):
@@ -36,9 +36,7 @@ def bar_lines(section: Section) -> list[Floats]:
 def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     """`extra` are more lines, or single points on the outline, to follow."""
     # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
-    lines = (
-        [shapely.get_coordinates(polygon) for polygon in section.polygons] + pile_lines(section) + bar_lines(section)
-    )
+    lines = rings_of(section.polygons) + pile_lines(section) + bar_lines(section)
     inside = section.outline.buffer(section.tolerance / 2, join_style="mitre")
     for line in [line for line in (section.water_line, *extra) if line is not None and len(line) > 1]:
         within = shapely.intersection(
@@ -58,9 +56,8 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     for area in shapely.get_parts(areas):
         inside = area.representative_point()
         region = int(np.argmin(shapely.distance(section.polygons, inside)))
-        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(area)]
         inner = [edge for edge in edges if shapely.contains_xy(area, *edge.mean(axis=0))]
-        found.append(Patch(rings, inner, section.region_soils[region]))
+        found.append(Patch(rings_of(area), inner, section.region_soils[region]))
     return found
 
 

@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from slipcheck.model import limits
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import ModelError
+from slipcheck.model.tiling import rings_of
 
 AIR = -1
 
@@ -73,8 +76,15 @@ def stack_cells(
     """`cells`, `levels` and `soil` of the strips, with cells split at the water line unless thinner than `least`."""
     middle = (edges[:-1] + edges[1:]) / 2
     crossing: list[list[tuple[float, float, int]]] = [[] for _ in middle]
-    for polygon, soil in zip(polygons, soils, strict=True):
-        ring = shapely.get_coordinates(shapely.orient_polygons(polygon))
+    oriented = shapely.orient_polygons(polygons)
+    rings = [(ring, soil) for polygon, soil in zip(oriented, soils, strict=True) for ring in rings_of(polygon)]
+    count = sum(np.abs(np.diff(np.searchsorted(middle, ring[:, 0]))).sum() for ring, _ in rings)
+    if count > limits.CELLS:
+        raise ModelError(
+            f"regions: their edges cross the verticals through their points {count:,} times, and the limit is "
+            f"{limits.CELLS:,}; use fewer points or fewer layers"
+        )
+    for ring, soil in rings:
         for (x0, y0), (x1, y1) in zip(ring[:-1].tolist(), ring[1:].tolist(), strict=True):
             # Walking anticlockwise, an edge that runs to the right has its region above it.
             for strip in range(*np.searchsorted(middle, sorted((x0, x1)))):

@@ -1,16 +1,20 @@
 """Numba kernels whose cache on disk cannot go stale."""
 
 import hashlib
+import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from platformdirs import user_cache_dir
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
@@ -19,22 +23,31 @@ def kernel(function: _Function) -> _Function:
     Numba notices a change only in a kernel's own file, not in the kernels it calls. So the cache goes in a folder
     named after all the source it can reach, and an upgrade can never run old machine code.
     """
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(function.__module__.split(".")[1], usual)
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    with _ONE_AT_A_TIME:
+        usual = numba.config.CACHE_DIR
+        folder = _cache_folder(function.__module__.split(".")[1], usual)
+        numba.config.CACHE_DIR = folder
+        try:
+            return cast(_Function, numba.njit(cache=bool(folder), nogil=True, error_model="numpy")(function))
+        finally:
+            numba.config.CACHE_DIR = usual
 
 
 @cache
 def _cache_folder(package: str, chosen_by_user: str) -> str:
+    """The first that can be written: the user's choice, the installed package, the user's cache; or else none."""
     root = Path(__file__).parent.parent
     digest = hashlib.sha256()
     for folder in sorted({"model", "surfaces", package}):
         for file in sorted((root / folder).rglob("*.py")):
             digest.update(file.read_bytes())
-    return str(Path(chosen_by_user or root / package / "__pycache__") / f"kernels-{digest.hexdigest()[:16]}")
+    for parent in filter(None, (chosen_by_user, str(root / package / "__pycache__"), user_cache_dir("slipcheck"))):
+        kernels = Path(parent) / f"kernels-{digest.hexdigest()[:16]}"
+        with suppress(OSError):
+            kernels.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=kernels).close()
+            return str(kernels)
+    return ""
 
 
 @contextmanager

@@ -1,95 +1,75 @@
 """Model files: TOML, JSON and YAML with the same keys."""
 
-import codecs
-import json
-import tomllib
-from collections.abc import Callable, Iterable
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from slipcheck.model.errors import ModelError
+from slipcheck.model.importing.documents import read_keys
 from slipcheck.model.schema import Model
+from slipcheck.model.table import Problems, attempt, messages, tidied
+
+GEOMETRY = ("regions", "slope", "ground", "layers")
+MOST_ROUNDS = 25
+_STAND_IN = {"unit_weight": 1, "cohesion": 1, "permeability": 1}
 
 
 def load(path: str | PathLike[str]) -> Model:
-    """Read and check a `.toml`, `.json` or `.yaml` model. Any mistake raises `ModelError`."""
+    """Read and check a `.toml`, `.json` or `.yaml` model. Any mistake raises `ModelError`, whose `problems` list all.
+
+    Files that the model names are read from its own folder, and become part of it.
+    """
     file = Path(path)
     try:
-        keys = _parse(file)
-        if not isinstance(keys, dict) or not keys:
-            raise ModelError("holds no model; it needs at least [materials.NAME] and [[regions]]")
-        return Model(**{str(key): value for key, value in keys.items()})
+        typed, notes = read_keys(file)
+        keys, known = tidied(Model, typed, file.parent, notes)
+        model, problems = attempt(Model, keys, known)
+        if problems or model is None:
+            raise ModelError(*_with_hidden(keys, messages(problems), known))
     except ModelError as error:
-        raise ModelError(f"{file}: {error}") from None
+        raise error.within(file) from None
+    return model
 
 
-def _parse(file: Path) -> object:
-    try:
-        text = _decode(file.read_bytes())
-    except OSError as error:
-        raise ModelError(f"cannot be read ({error.strerror}); check the path") from None
-    parser = _PARSERS.get(file.suffix.lower())
-    if parser is None:
-        raise ModelError(f"unknown kind of file; end its name in one of {', '.join(_PARSERS)}")
-    try:
-        return parser(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except (tomllib.TOMLDecodeError, json.JSONDecodeError) as error:
-        raise ModelError(f"not valid {file.suffix[1:].upper()}: {error}; correct that line") from None
-    except RecursionError:
-        raise ModelError("is nested too deeply to be a model; check its brackets") from None
+def _with_hidden(keys: dict[str, Any], problems: list[str], unread: Problems) -> list[str]:
+    """The problems, and those behind them: each faulty part is set aside, and the rest is checked again."""
+    staying = [(place, cause) for place, cause in unread if place and place[0] in GEOMETRY]
+    found = list(problems)
+    numbers = {key: [*range(1, len(items) + 1)] for key, items in keys.items() if isinstance(items, list)}
+    for turn in range(MOST_ROUNDS):
+        rest = _set_aside(keys, problems, numbers)
+        if (turn and rest == keys) or not any(rest.get(key) for key in GEOMETRY):
+            break
+        keys, problems = rest, messages(attempt(Model, rest, staying)[1])
+        found += [_renumbered(problem, numbers) for problem in problems]
+    return list(dict.fromkeys(found))
 
 
-def _decode(raw: bytes) -> str:
-    encoding = "utf-8-sig"
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise ModelError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
-    if "\0" in text:
-        raise ModelError("is not UTF-8 text; save the file as UTF-8")
-    return text
+def _set_aside(keys: dict[str, Any], problems: list[str], numbers: dict[str, list[int]]) -> dict[str, Any]:
+    """`numbers` are the places that the items of each list had in the file. It is brought up to date."""
+    rest, materials = dict(keys), keys.get("materials")
+    if isinstance(materials, dict):
+        faulty = [
+            name for name in materials if any(re.match(rf"materials\.{re.escape(name)}[.:]", p) for p in problems)
+        ]
+        unknown = [name for problem in problems for name in re.findall(r"unknown material '(.*?)'; ", problem)]
+        rest["materials"] = materials | dict.fromkeys(faulty + unknown, _STAND_IN)
+    heads = {head.groups() for problem in problems if (head := re.match(r"(\w+)(?:\[(\d+)\])?[.:]", problem))}
+    for key, number in sorted(heads, key=lambda head: -int(head[1] or 0)):
+        if key in (*GEOMETRY, "materials") or key not in rest:
+            continue
+        if number and key in numbers:
+            rest[key] = rest[key][: int(number) - 1] + rest[key][int(number) :]
+            del numbers[key][int(number) - 1]
+        else:
+            del rest[key]
+        rest.pop({"piles": "design", "surfaces": "back_analysis"}.get(key, ""), None)  # which name the part that went
+    return rest
 
 
-def _without_repeats(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
-    """JSON and YAML parsers keep the last of a repeated key, which would drop an input in silence."""
-    table = {}
-    for key, value in pairs:
-        if key in table:
-            raise ModelError(f"the key '{key}' is given twice in one table; remove one")
-        table[key] = value
-    return table
-
-
-def _parse_json(text: str) -> object:
-    return json.loads(text, object_pairs_hook=_without_repeats)
-
-
-def _parse_yaml(text: str) -> object:
-    import yaml
-
-    class Loader(yaml.SafeLoader):
-        def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-            _without_repeats((str(key.value), None) for key, _ in node.value)
-            return super().construct_mapping(node, deep)
-
-    # YAML 1.1 reads 010 as 8 and 1:30 as 90. Left as text, they are read as decimals or refused by key.
-    for tag in ("int", "float"):
-        Loader.add_constructor(f"tag:yaml.org,2002:{tag}", lambda _, node: node.value)
-    try:
-        return yaml.load(text, Loader)
-    except yaml.YAMLError as error:
-        raise ModelError(f"not valid YAML: {' '.join(str(error).split())}; correct that line") from None
-
-
-_PARSERS: dict[str, Callable[[str], object]] = {
-    ".toml": tomllib.loads,
-    ".json": _parse_json,
-    ".yaml": _parse_yaml,
-    ".yml": _parse_yaml,
-}
+def _renumbered(problem: str, numbers: dict[str, list[int]]) -> str:
+    head = re.match(r"(\w+)\[(\d+)\]", problem)
+    if not head or head[1] not in numbers:
+        return problem
+    return f"{head[1]}[{numbers[head[1]][int(head[2]) - 1]}]{problem[head.end() :]}"

@@ -4,12 +4,20 @@ x points right and y up. Angles are in degrees; other units follow `Model.units`
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from slipcheck.model.dam_schema import Dam, Hilf, Seepage
-from slipcheck.model.errors import suggest
+from slipcheck.model.ground_schema import Ground, Slope, Stratum
+from slipcheck.model.ground_schema import Region as Region
 from slipcheck.model.pile_schema import Design, Pile
 from slipcheck.model.reinforcement_schema import BackAnalysis, Facing, LayerMethods, Reinforcement, ReinforcementSet
 from slipcheck.model.seismic_schema import Seismic
@@ -25,7 +33,6 @@ from slipcheck.model.values import (
     NonNegative,
     Number,
     Point,
-    Points,
     Positive,
     Range,
     Share,
@@ -80,13 +87,6 @@ class Material(Table):
         if self.cohesion_gradient and self.cohesion_datum is None:
             raise ValueError("cohesion_gradient needs cohesion_datum, the elevation below which cohesion grows")
         return self
-
-
-class Region(Table):
-    """A polygon of one material, in either winding."""
-
-    material: str
-    polygon: Annotated[Points, Field(min_length=3), AfterValidator(tuple)]
 
 
 class Water(Table):
@@ -147,6 +147,7 @@ class Interslice(Table):
 
 class MeshSettings(Table):
     size: Positive | None = None
+    thinning: NonNegative | None = None
 
 
 class Model(Table):
@@ -157,7 +158,10 @@ class Model(Table):
     units: Literal["SI", "US", "tonne"] = "SI"
     materials: Annotated[Mapping[str, Material], Field(min_length=1)]
     regions: Many[Region] = ()
-    """May be absent only in a hand check of piles, where each row has its own layers."""
+    """Given, or made from `slope` or `ground`. Empty only in a hand check of piles, where each row has its layers."""
+    slope: Slope | None = None
+    ground: Ground | None = None
+    layers: Many[Stratum] = ()
     water: Water = Field(default_factory=Water)
     loads: Many[Load] = ()
     line_loads: Many[LineLoad] = ()
@@ -175,6 +179,15 @@ class Model(Table):
     design: Design = Field(default_factory=Design)
     dam: Dam = Field(default_factory=Dam)
     mesh: MeshSettings = Field(default_factory=MeshSettings)
+    reading_notes: Many[str] = ()
+    """What reading the files assumed or passed over. It stays with the model, which no longer names them."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Likely slips, and what reading the model assumed, passed over or changed."""
+        from slipcheck.model.slips import warnings_of
+
+        return warnings_of(self)
 
     @property
     def pile_names(self) -> list[str]:
@@ -189,52 +202,16 @@ class Model(Table):
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
-        from slipcheck.model.section import Section  # which imports this file
+        from slipcheck.model.checks import check_whole  # which imports this file
 
-        uses = [(f"regions[{number}]", region.material) for number, region in enumerate(self.regions, 1)]
-        for number, pile in enumerate(self.piles, 1):
-            uses += [(f"piles[{number}].hand_check.layers", layer.material) for layer in pile.hand_check.layers]
-        for place, material in uses:
-            if self.water.seepage and material in self.materials and self.materials[material].permeability is None:
-                raise ValueError(f"materials.{material}.permeability: is missing, and seepage needs it; add this key")
-            if material not in self.materials:
-                raise ValueError(
-                    f"{place}.material: unknown material '{material}'; {suggest(material, self.materials)}"
-                )
-        if self.design.scan.row not in (None, *self.pile_names):
-            raise ValueError(f"design.scan.row: no such row; {suggest(str(self.design.scan.row), self.pile_names)}")
-        surfaces = [surface.name for surface in self.surfaces]
-        if self.back_analysis and self.back_analysis.surface not in surfaces:
-            mend = suggest(self.back_analysis.surface, surfaces) if surfaces else "add it to [[surfaces]]"
-            raise ValueError(f"back_analysis.surface: no such surface; {mend}")
-        for key, names in (("piles", self.pile_names), ("surfaces", surfaces)):
-            for number, name in enumerate(names, 1):
-                if name in names[: number - 1]:
-                    raise ValueError(f"{key}[{number}].name: '{name}' is used twice; give each its own name")
-        if not self.regions:
-            return self._check_hand_check()
-        for number, pile in enumerate(self.piles, 1):
-            if "x" not in pile.model_fields_set:
-                raise ValueError(f"piles[{number}].x: is missing; add this key")
-            if pile.hand_check.layers:
-                raise ValueError(f"piles[{number}].hand_check.layers: the regions already give the layers; remove them")
-        Section(self)
+        check_whole(self)
         return self
 
-    def _check_hand_check(self) -> Self:
-        if not any(pile.hand_check.layers for pile in self.piles):
-            raise ValueError(
-                "regions: is missing; add [[regions]], or hand_check.layers to check piles with no section"
-            )
-        for key in sorted(
-            self.model_fields_set - {"format", "title", "units", "materials", "regions", "piles", "design"}
-        ):
-            raise ValueError(f"{key}: has no meaning without a section; remove it or add [[regions]]")
-        for number, pile in enumerate(self.piles, 1):
-            if sum(layer.thickness for layer in pile.hand_check.layers) < pile.length * (1 - 1e-9):
-                raise ValueError(
-                    f"piles[{number}].hand_check.layers: end above the tip; continue them to {pile.length:g}"
-                )
-            if pile.hand_check.slip_depth is None:
-                raise ValueError(f"piles[{number}].hand_check.slip_depth: is missing; add this key")
-        return self
+    @model_serializer(mode="wrap")
+    def _dump_given(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Regions that were made from a short form are made again when the dump is read."""
+        return {key: value for key, value in dump(self).items() if key != "regions" or not (self.slope or self.ground)}
+
+    def _kept(self, update: Mapping[str, Any]) -> dict[str, Any]:
+        replaced = ("slope", "ground", "layers") if "regions" in update else ()
+        return {key: value for key, value in super()._kept(update).items() if key not in replaced}

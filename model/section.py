@@ -1,6 +1,6 @@
 """A model's geometry made exact, and what lies at any point of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,12 +9,12 @@ import shapely
 
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.columns import AIR, Columns, line_across, stack_cells
-from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.errors import ModelError, point_text, refuse
 from slipcheck.model.layers import elements_of, panels_of
+from slipcheck.model.layout import tiling_of, water_line_of
 from slipcheck.model.schema import Load, Model
 from slipcheck.model.shaking import shaking_of
 from slipcheck.model.soils import soil_table
-from slipcheck.model.tiling import tile
 from slipcheck.model.units import UNITS
 from slipcheck.model.values import Face
 from slipcheck.model.wall import Wall
@@ -44,14 +44,15 @@ class Section:
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
         self.region_soils = [list(model.materials).index(region.material) for region in model.regions]
-        self.polygons, self.outline, self.tolerance, self.largest_snap = tile(model.regions)
+        tiling = tiling_of(model)
+        self.polygons, self.outline, self.tolerance = tiling.polygons, tiling.outline, tiling.tolerance
+        self.largest_snap = tiling.largest_snap
         self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
         self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
-        line = water.line if water else model.water.piezometric_line
-        self.water_line = None if line is None else np.array(line, dtype=float)
-        self._check_ranges()
+        self.water_line = np.array(water.line, dtype=float) if water else water_line_of(model)[0]
+        refuse(self._out_of_range())
         self.columns = self._cut_columns()
-        self._check_supports()
+        refuse(self._misplaced())
         self.reinforcement = elements_of(model, self.ground, self.outline, self.tolerance)
         """Every element, those of the sets included, each with a name."""
         self.panels = panels_of(model, self.ground, self.tolerance)
@@ -170,40 +171,38 @@ class Section:
         edges = np.union1d(corners, np.clip(extra, self.left, self.right))
         return edges[np.diff(edges, prepend=-np.inf) > 1e-4 * self.tolerance]
 
-    def _check_ranges(self) -> None:
+    def _out_of_range(self) -> Iterator[str]:
         model, span = self.model, f"the section runs from x = {self.left:.10g} to {self.right:.10g}"
         low, high = self.left - self.tolerance, self.right + self.tolerance
         line = self.water_line
         if line is not None and max(line[0, 0] - self.left, self.right - line[-1, 0]) > self.tolerance:
-            raise ModelError(f"water.piezometric_line: stops short, as {span}; extend the line to both ends")
+            yield (f"water.piezometric_line: stops short, as {span}; extend the line to both ends")
         places = [(f"loads[{n}].x", x) for n, load in enumerate(model.loads, 1) for x in load.x]
         places += [(f"line_loads[{n}].x", load.x) for n, load in enumerate(model.line_loads, 1)]
         for place, x in places:
             if not low <= x <= high:
-                raise ModelError(f"{place}: {x:.10g} is off the ground, as {span}; move it inside")
+                yield (f"{place}: {x:.10g} is off the ground, as {span}; move it inside")
         for key, limits in (("entry", model.search.entry), ("exit", model.search.exit)):
             if limits and (limits[1] <= self.left or limits[0] >= self.right):
-                raise ModelError(f"search.{key}: lies off the ground, as {span}; move the range inside")
+                yield (f"search.{key}: lies off the ground, as {span}; move the range inside")
         for number, pile in enumerate(model.piles, 1):
             if not self.left + self.tolerance < pile.x < self.right - self.tolerance:
-                raise ModelError(f"piles[{number}].x: {pile.x:.10g} is outside, as {span}; move the row inside")
+                yield (f"piles[{number}].x: {pile.x:.10g} is outside, as {span}; move the row inside")
 
-    def _check_supports(self) -> None:
+    def _misplaced(self) -> Iterator[str]:
         inside = self.outline.buffer(self.tolerance)
         for number, pile in enumerate(self.model.piles, 1):
             head = self.ground_at(pile.x)
             if not inside.covers(shapely.LineString([(pile.x, head), (pile.x, head - pile.length)])):
-                raise ModelError(
+                yield (
                     f"piles[{number}].length: the pile leaves the section before its tip at "
                     f"{point_text(pile.x, head - pile.length)}; shorten it or extend the regions downward"
                 )
             if any(abs(other.x - pile.x) < self.tolerance for other in self.model.piles[: number - 1]):
-                raise ModelError(f"piles[{number}].x: another row already stands at {pile.x:.10g}; move or remove one")
+                yield (f"piles[{number}].x: another row already stands at {pile.x:.10g}; move or remove one")
         for number, boundary in enumerate(self.model.water.seepage.boundaries if self.model.water.seepage else (), 1):
             if not inside.covers(shapely.LineString(boundary.line)):
-                raise ModelError(
-                    f"water.seepage.boundaries[{number}].line: leaves the section; move it onto or inside it"
-                )
+                yield (f"water.seepage.boundaries[{number}].line: leaves the section; move it onto or inside it")
 
 
 def _pressure_across(load: Load, edges: Floats) -> Floats:

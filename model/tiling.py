@@ -1,40 +1,110 @@
 """Make the regions' polygons fit exactly, or say where they do not."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Polygon
 
+from slipcheck.model import limits
 from slipcheck.model.arrays import Floats
-from slipcheck.model.errors import ModelError, point_text
-from slipcheck.model.schema import Region
+from slipcheck.model.errors import ModelError, point_text, refuse
+from slipcheck.model.ground_schema import Region
+from slipcheck.model.thinning import ROUGHNESS_METRES, ROUGHNESS_SHARE, Thinning, thin
+from slipcheck.model.values import Point
+
+FINER = (1, 4, 16, 64)
+"""The tolerance is divided by each in turn, until no seam is lost."""
+MOST_FAULTS = 20
+
+
+class Allowance(NamedTuple):
+    """How far thinning may move a line."""
+
+    given: float | None
+    metre: float
+
+    def of(self, relief: float, tolerance: float) -> float:
+        usual = max(tolerance, min(ROUGHNESS_SHARE * relief, ROUGHNESS_METRES * self.metre))
+        return usual if self.given is None else self.given
 
 
 class Tiling(NamedTuple):
     polygons: list[Polygon]
-    """One for each region. Neighbours share every vertex on their common edges."""
+    """One for each region, with a hole for each lens, and in parts if it pinches off. Neighbours share vertices."""
     outline: Polygon
     tolerance: float
     """Points nearer than this are the same point."""
     largest_snap: float
+    thinning: Thinning
+    lenses: list[tuple[int, int]]
+    """The indices of each region that lies inside another, and of that other."""
 
 
-def tile(regions: Sequence[Region]) -> Tiling:
-    drawn = [_polygon(region, _label(regions, index)) for index, region in enumerate(regions)]
-    left, bottom, right, top = shapely.total_bounds(drawn)
+@lru_cache(maxsize=8)
+def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, ...], earlier: Thinning) -> Tiling:
+    """`labels` name the regions in messages. `earlier` is the thinning that their ground line has already had."""
+    drawn = _drawn(regions, labels)
+    standard = standard_tolerance(shapely.total_bounds(drawn), "regions")
+    too_thin: list[str] = []
+    first_misfits: list[str] = []
+    for finer in FINER:
+        tolerance = standard / finer
+        snapped = _snapped(drawn, tolerance)
+        if lost := _lost(drawn, snapped, tolerance, finer < FINER[-1]):
+            too_thin = [f"{labels[index]}: is thinner than {tolerance:.2g} in places; thicken it" for index in lost]
+            continue
+        polygons, lenses = _without_lenses(snapped, tolerance)
+        if misfits := _misfits(labels, polygons, tolerance):
+            first_misfits = first_misfits or misfits
+            continue
+        polygons, thinning = _thinned(labels, polygons, allowance, tolerance, earlier)
+        outline = shapely.union_all(polygons)
+        refuse(_slits(labels, polygons, outline, standard, thinning.distance))
+        return Tiling(polygons, outline, tolerance, _largest_move(drawn, snapped, tolerance), thinning, lenses)
+    raise ModelError(*first_misfits or too_thin)
+
+
+def standard_tolerance(bounds: Sequence[float], place: str) -> float:
+    left, bottom, right, top = bounds
+    if max(map(abs, bounds)) > limits.COORDINATE:
+        raise ModelError(f"{place}: reaches beyond {limits.COORDINATE:g}, the limit for a coordinate; move the origin")
     tolerance = float(min(1e-4 * np.hypot(right - left, top - bottom), 5e-4 * (top - bottom)))
-    polygons = _snap(drawn, tolerance)
-    for index, (before, after) in enumerate(zip(drawn, polygons, strict=True)):
-        if not after.is_valid or abs(after.area - before.area) > 0.1 * before.area:
-            raise ModelError(f"{_label(regions, index)}: is thinner than {tolerance:.2g} in places; thicken it")
-    _refuse_overlaps(regions, polygons, tolerance)
-    outline = shapely.union_all(polygons)
-    _refuse_gaps(regions, polygons, outline, tolerance)
-    moved = max(shapely.hausdorff_distance([p.exterior for p in drawn], [p.exterior for p in polygons]))
-    return Tiling(polygons, outline, tolerance, float(moved))
+    if tolerance < 1e-12 * max(1, *map(abs, bounds)):
+        raise ModelError(f"{place}: the section has next to no height; check its coordinates")
+    return tolerance
+
+
+def checked_polygon(points: Sequence[Point], label: str) -> Polygon:
+    polygon = Polygon(points)
+    if polygon.convex_hull.area == 0:
+        raise ModelError(f"{label}: the polygon has no area; give three or more points that are not in line")
+    if not polygon.is_valid:
+        x, y = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
+        where = point_text(float(x), float(y))
+        raise ModelError(f"{label}: the polygon crosses itself at {where}; list its points in order round the edge")
+    return polygon
+
+
+def areas_of(shape: shapely.Geometry) -> list[Polygon]:
+    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]
+
+
+def rings_of(shapes: shapely.Geometry | Sequence[shapely.Geometry]) -> list[Floats]:
+    """The closed outlines of all the parts, each followed by its holes."""
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shapes))]
+
+
+def thickness(area: Polygon) -> float:
+    """The mean thickness, if it is long and thin."""
+    return float(2 * area.area / area.length)
+
+
+def inside_text(shape: shapely.Geometry) -> str:
+    largest = max(shapely.get_parts(shape), key=lambda part: part.area)
+    return point_text(*largest.representative_point().coords[0])
 
 
 def weld(shapes: Sequence[Floats], tolerance: float) -> list[Floats]:
@@ -62,65 +132,120 @@ def _insert_near(line: Floats, vertices: Floats, tree: shapely.STRtree, toleranc
     edge, near = tree.query(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)), "dwithin", tolerance)
     run = line[edge + 1] - line[edge]
     along = ((vertices[near] - line[edge]) * run).sum(axis=1) / (run**2).sum(axis=1)
-    own = set(map(tuple, line))
-    new = np.array([tuple(vertex) not in own for vertex in vertices[near]], dtype=bool) & (along > 0) & (along < 1)
+    new = (along > 0) & (along < 1)
     order = np.argsort(np.r_[np.arange(len(line)), (edge + along)[new]], kind="stable")
     return np.concatenate([line, vertices[near[new]]])[order]
 
 
-def _snap(polygons: list[Polygon], tolerance: float) -> list[Polygon]:
+def _drawn(regions: Sequence[Region], labels: Sequence[str]) -> list[Polygon]:
+    count = sum(len(region.polygon) for region in regions)
+    if count > limits.POINTS:
+        raise ModelError(f"regions: have {count:,} points, and the limit is {limits.POINTS:,}; use fewer")
+    polygons, problems = [], list[str]()
+    for region, label in zip(regions, labels, strict=True):
+        try:
+            polygons.append(checked_polygon(region.polygon, label))
+        except ModelError as error:
+            problems += error.problems
+    refuse(problems)
+    return polygons
+
+
+def _snapped(polygons: list[Polygon], tolerance: float) -> list[Polygon]:
+    """Where the two sides of a pinch-out are welded together, the tail between them goes."""
     rings = weld([shapely.get_coordinates(polygon) for polygon in polygons], tolerance)
-    return [Polygon(ring) if len(ring) > 3 else Polygon() for ring in rings]
+    welded = [Polygon(ring) if len(ring) > 3 else Polygon() for ring in rings]
+    return [
+        one if one.is_valid else shapely.make_valid(one, method="structure", keep_collapsed=False) for one in welded
+    ]
 
 
-def _label(regions: Sequence[Region], index: int) -> str:
-    return f"regions[{index + 1}] ('{regions[index].material}')"
+def _lost(drawn: list[Polygon], snapped: list[Polygon], tolerance: float, tails_too: bool) -> list[int]:
+    """The regions that welding changed by over a tenth in area, or robbed of a long tail that may be a weak seam."""
+    area, length = shapely.area(drawn), shapely.length(drawn)
+    shortened = length - shapely.length(snapped) > np.maximum(0.1 * length, 200 * tolerance)
+    return list(np.flatnonzero((np.abs(shapely.area(snapped) - area) > 0.1 * area) | (shortened & tails_too)))
 
 
-def _inside(shape: shapely.Geometry) -> str:
-    largest = max(shapely.get_parts(shape), key=lambda part: part.area)
-    return point_text(*largest.representative_point().coords[0])
+def _largest_move(drawn: list[Polygon], snapped: list[Polygon], tolerance: float) -> float:
+    moves = [0.0]
+    for before, after in zip(drawn, snapped, strict=True):
+        old, new = (set(map(tuple, shapely.get_coordinates(one).tolist())) for one in (before, after))
+        for points, other in ((old - new, after), (new - old, before)):
+            moves += list(shapely.distance(shapely.points(np.reshape(list(points), (-1, 2))), other.boundary))
+    return float(min(max(moves), tolerance))
 
 
-def _polygon(region: Region, label: str) -> Polygon:
-    polygon = Polygon(region.polygon)
-    if polygon.convex_hull.area == 0:
-        raise ModelError(f"{label}: the polygon has no area; give three or more points that are not in line")
-    if not polygon.is_valid:
-        x, y = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
-        where = point_text(float(x), float(y))
-        raise ModelError(f"{label}: the polygon crosses itself at {where}; list its points in order round the edge")
-    return polygon
+def _without_lenses(polygons: list[Polygon], tolerance: float) -> tuple[list[Polygon], list[tuple[int, int]]]:
+    """A region that shares an edge with the one round it is left to be refused as an overlap."""
+    hosts, guests = shapely.STRtree(polygons).query(polygons, "contains")
+    carved, lenses = list(polygons), []
+    for host, guest in zip(hosts.tolist(), guests.tolist(), strict=True):
+        if host != guest and (polygons[host].boundary & polygons[guest].boundary).length < tolerance:
+            carved[host] = carved[host].difference(polygons[guest])
+            lenses.append((guest, host))
+    return carved, lenses
 
 
-def _refuse_overlaps(regions: Sequence[Region], polygons: list[Polygon], tolerance: float) -> None:
-    for first, second in combinations(range(len(polygons)), 2):
-        shared = polygons[first].intersection(polygons[second])
-        if shared.area > 1e-3 * tolerance**2:
-            raise ModelError(
-                f"{_label(regions, first)} and {_label(regions, second)} overlap around {_inside(shared)}, "
+def _thinned(
+    labels: Sequence[str], polygons: list[Polygon], allowance: Allowance, tolerance: float, earlier: Thinning
+) -> tuple[list[Polygon], Thinning]:
+    rings = rings_of(polygons)
+    x, y = shapely.get_coordinates(shapely.union_all(polygons)).T
+    # Without its ends and its floor, the outline is the ground.
+    ground = y[(x > x.min() + tolerance) & (x < x.max() - tolerance) & (y > y.min() + tolerance)]
+    allowed = allowance.of(float(np.ptp(ground)) if len(ground) else 0, tolerance) - earlier.distance
+    while (thinning := thin(rings, allowed, polygons)).dropped and allowed > tolerance / 100:
+        if all(len(thinning.of(ring)) > 3 for ring in rings):
+            fewer = [_rebuilt(polygon, thinning) for polygon in polygons]
+            if shapely.is_valid(fewer).all() and not _misfits(labels, fewer, tolerance):
+                return fewer, Thinning(earlier.dropped | thinning.dropped, earlier.distance + thinning.distance)
+        allowed = thinning.distance / 4
+    return polygons, earlier
+
+
+def _rebuilt(polygon: Polygon, thinning: Thinning) -> Polygon:
+    thinned = [[thinning.of(ring) for ring in rings_of(part)] for part in areas_of(polygon)]
+    parts = [Polygon(shell, holes) for shell, *holes in thinned]
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def _misfits(labels: Sequence[str], polygons: list[Polygon], tolerance: float) -> list[str]:
+    found = []
+    for first, second in sorted(zip(*shapely.STRtree(polygons).query(polygons).tolist(), strict=True)):
+        if first < second and (shared := polygons[first] & polygons[second]).area > 1e-3 * tolerance**2:
+            found.append(
+                f"{labels[first]} and {labels[second]} overlap around {inside_text(shared)}, "
                 f"by an area of {shared.area:.3g}; move their points so that they only share an edge"
             )
+        if len(found) == MOST_FAULTS:
+            return found
+    main, *others = sorted(areas_of(shapely.union_all(polygons)), key=lambda part: -part.area)
+    gaps = [shapely.shortest_line(main, other) for other in others] + [Polygon(ring) for ring in main.interiors]
+    return found + [_gap_text(labels, polygons, gap, tolerance) for gap in gaps[:MOST_FAULTS]]
 
 
-def _refuse_gaps(regions: Sequence[Region], polygons: list[Polygon], outline: Polygon, tolerance: float) -> None:
-    if outline.geom_type != "Polygon":
-        main, *others = sorted(outline.geoms, key=lambda part: -part.area)
-        gap = shapely.shortest_line(main, shapely.MultiPolygon(others))
-        where = point_text(*gap.coords[0])
-    elif outline.interiors:
-        gap = Polygon(outline.interiors[0])
-        where = _inside(gap)
-    else:
-        # Growing and shrinking the outline closes slits, and notches sharper than about 10 degrees.
-        reach, sharp = 20 * tolerance, {"join_style": "mitre", "mitre_limit": 12}
-        closed = outline.buffer(reach, **sharp).buffer(-reach, **sharp)
-        gap = closed.difference(outline.buffer(tolerance / 10, **sharp))
-        if gap.area < 10 * tolerance**2:
-            return
-        where = _inside(gap)
-    beside = [_label(regions, index) for index, polygon in enumerate(polygons) if polygon.dwithin(gap, tolerance)]
-    raise ModelError(
-        f"there is a gap at {where}, beside {' and '.join(beside)}; "
-        "move their points so that they share an edge, or fill the gap with a region"
+def _slits(
+    labels: Sequence[str], polygons: list[Polygon], outline: Polygon, tolerance: float, roughness: float
+) -> Iterator[str]:
+    # Growing and shrinking the outline closes slits, and notches sharper than about 10 degrees.
+    reach, sharp = 20 * tolerance, {"join_style": "mitre", "mitre_limit": 12}
+    closed = outline.buffer(reach, **sharp).buffer(-reach, **sharp)
+    gaps = areas_of(closed.difference(outline.buffer(tolerance / 10, **sharp)))
+    # Rough ground has short notches of its own.
+    slits = [
+        gap
+        for gap in gaps
+        if 10 * tolerance**2 <= gap.area < gap.length**2 / 30
+        and gap.length > 20 * roughness
+        and (gap.length > 200 * tolerance or shapely.dwithin(polygons, gap, tolerance).sum() > 1)
+    ]
+    return (_gap_text(labels, polygons, gap, tolerance) for gap in slits[:MOST_FAULTS])
+
+
+def _gap_text(labels: Sequence[str], polygons: list[Polygon], gap: shapely.Geometry, tolerance: float) -> str:
+    beside = [label for label, polygon in zip(labels, polygons, strict=True) if polygon.dwithin(gap, tolerance)]
+    return (
+        f"there is a gap at {inside_text(gap) if gap.area else point_text(*gap.coords[0])}, beside "
+        f"{' and '.join(beside)}; move their points so that they share an edge, or fill the gap with a region"
     )

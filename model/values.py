@@ -1,19 +1,24 @@
 """The kinds of value that a model's keys take, with their checks."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
+from slipcheck.model import limits
 
-def _refuse_boolean(value: object) -> object:
+
+def _refuse_odd(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
+    if isinstance(value, float | int) and limits.MAGNITUDE < abs(value) != math.inf:
+        raise ValueError(f"is beyond {limits.MAGNITUDE:g}, the limit for any number; check its exponent")
     return value
 
 
-Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_boolean)]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_odd)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]

@@ -141,7 +141,7 @@ def test_files_saved_on_windows(tmp_path, encoding):
     [
         ("a.toml", b"title = \n", "not valid TOML.*line 1"),
         ("a.toml", b"", "holds no model"),
-        ("a.toml", b'\ntitle = "B\xf6schung"', "line 2 is not UTF-8"),
+        ("a.toml", '\ntitle = "Откос"'.encode("cp1251"), "line 2 is not UTF-8"),
         ("a.json", b'{"units": "SI", "units": "US"}', "'units' is given twice"),
         ("a.yaml", b"units: SI\nunits: US", "'units' is given twice"),
         ("a.yaml", b"a: [", "not valid YAML"),

@@ -1,0 +1,37 @@
+"""What can be said of a model file without analysing it."""
+
+from dataclasses import dataclass
+from os import PathLike
+
+from slipcheck.comparisons import notes
+from slipcheck.model.errors import ModelError
+from slipcheck.model.reading import load
+from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
+
+
+@dataclass(frozen=True)
+class Findings:
+    model: Model | None
+    """None if the file gives none."""
+    problems: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def check(path: str | PathLike[str]) -> Findings:
+    """Every problem of a model file at once; or, if it has none, its warnings."""
+    try:
+        model = load(path)
+    except ModelError as error:
+        return Findings(None, error.problems)
+    if not model.regions:
+        return Findings(model, (), tuple(model.warnings))
+    section, problems = Section(model), tuple[str, ...]()
+    if model.mesh.size:
+        from slipcheck.meshing.generate import refuse_too_fine
+
+        try:
+            refuse_too_fine(section, model.mesh.size)
+        except ModelError as error:
+            problems = error.within(path).problems
+    return Findings(model, problems, (*model.warnings, *notes.on_model(section, dam=True)))

@@ -1,0 +1,48 @@
+"""What each numeric key of a model measures. A key that is not here takes plain numbers only."""
+
+from collections.abc import Mapping
+
+from slipcheck.model.quantities import ACCELERATION, ANGLE, FORCE, LENGTH, RATE, RATIO, STRESS, UNIT_WEIGHT, Dimension
+
+PER_LENGTH = Dimension(1, -1)
+
+_KEYS = {
+    LENGTH: "x length diameter spacing thickness depth height size radius center start end levels entry exit "
+    "polygon polyline piezometric_line line bottom lens cohesion_datum min_depth slip_depth free_length slope_length "
+    "distance_from_toe head_displacement max_head_displacement soil_movement head left_level right_level base_level "
+    "drawdown_level first_level vertical_spacing crest_width toe_width thinning",
+    STRESS: "cohesion undrained_cohesion youngs_modulus pressure lateral_stiffness subgrade_stiffness "
+    "Material.tensile_strength",
+    UNIT_WEIGHT: "unit_weight saturated_unit_weight cohesion_gradient",
+    ANGLE: "angle friction_angle dilation_angle undrained_friction_angle slope_angle mobilised_friction_angle dip",
+    FORCE: "force shear_capacity max_shear Facing.moment_capacity",
+    PER_LENGTH: "driving_force LineLoad.force Facing.shear_capacity",
+    Dimension(1, 1): "moment_capacity max_moment",
+    Dimension(1, 2): "bending_stiffness",
+    Dimension(-1, 2): "compressibility",
+    Dimension(0, -1): "specific_storage",
+    RATE: "permeability drawdown_rate",
+    ACCELERATION: "kh kv peak_acceleration",
+    RATIO: "ru poissons_ratio specific_yield b_bar drawdown_b_bar porosity saturation water_fill adhesion "
+    "wedge_shear wedge_factor transfer_factor interslice_ratio",
+}
+_OF_KEY = {key: dimension for dimension, keys in _KEYS.items() for key in keys.split()}
+_PER_ELEMENT = {
+    "bond_strength": PER_LENGTH,
+    **dict.fromkeys(
+        ["tensile_strength", "head_capacity", "axial_stiffness", "measured_force", "measured_forces"], FORCE
+    ),
+}
+_COLUMNS = {"lateral_limit": (LENGTH, PER_LENGTH), "kh_by_elevation": (LENGTH, ACCELERATION)}
+
+LINES = ("polygon", "polyline", "piezometric_line", "line", "bottom", "lens")
+"""The keys that list points of the section, and so may name a file instead."""
+
+
+def dimensions_of(table: str, key: str, given: Mapping[str, object]) -> tuple[Dimension, Dimension] | None:
+    """For the first and the second value of a pair; a lone value takes the first. `given` is the whole table."""
+    found = _OF_KEY.get(f"{table}.{key}", _OF_KEY.get(key))
+    if found is None and key in _PER_ELEMENT:
+        # Reinforcement with no spacing is a sheet, and its forces are per unit width.
+        found = _PER_ELEMENT[key]._replace(length=_PER_ELEMENT[key].length - (given.get("spacing") is None))
+    return _COLUMNS.get(key) if found is None else (found, found)

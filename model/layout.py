@@ -1,0 +1,37 @@
+"""From a model's geometry, in whichever form it is given, to exact polygons and the water line."""
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats
+from slipcheck.model.schema import Model
+from slipcheck.model.strata import Strata, lay
+from slipcheck.model.thinning import Thinning, thin
+from slipcheck.model.tiling import Allowance, Tiling, tile
+from slipcheck.model.units import UNITS
+
+
+def strata_of(model: Model) -> Strata:
+    top = model.slope or model.ground
+    return lay(top, tuple(model.layers), _allowance(model)) if top else Strata(tuple(model.regions), Thinning(), ())
+
+
+def tiling_of(model: Model) -> Tiling:
+    labels = [
+        f"the layer of '{region.material}'" if model.slope or model.ground else f"regions[{n}] ('{region.material}')"
+        for n, region in enumerate(model.regions, 1)
+    ]
+    return tile(tuple(model.regions), _allowance(model), tuple(labels), strata_of(model).thinning)
+
+
+def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:
+    """The piezometric line, thinned as the ground is where it runs along it, and then by itself if it is dense."""
+    if model.water.piezometric_line is None:
+        return None, Thinning()
+    tiling = tiling_of(model)
+    line = tiling.thinning.of(np.array(model.water.piezometric_line, dtype=float))
+    own = thin([line], _allowance(model).of(float(np.ptp(line[:, 1])), tiling.tolerance))
+    return own.of(line), own
+
+
+def _allowance(model: Model) -> Allowance:
+    return Allowance(model.mesh.thinning, UNITS[model.units].metre)

@@ -1,0 +1,112 @@
+"""Regions from a ground line, or a simple slope, and the layers under it."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import ModelError, point_text, refuse
+from slipcheck.model.ground_schema import Ground, Region, Slope, Stratum
+from slipcheck.model.thinning import Thinning, thin
+from slipcheck.model.tiling import Allowance, areas_of, checked_polygon, standard_tolerance, thickness, weld
+
+MARGIN = 1.5
+"""The level ground on each side of a simple slope, over the depth from its crest to the floor."""
+REACH = 20
+"""A line may end this many tolerances short of the face on which it comes out."""
+
+
+class Strata(NamedTuple):
+    regions: tuple[Region, ...]
+    thinning: Thinning
+    """Of the ground line."""
+    absent: tuple[int, ...]
+    """The indices of the layers that lie nowhere in the section."""
+
+
+@lru_cache(maxsize=8)
+def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) -> Strata:
+    """Layers go from the top down. Each takes what those before it left above its bottom, so it may pinch out."""
+    if isinstance(top, Slope) and top.material is not None:
+        layers = (Stratum(material=top.material, bottom=-(top.height if top.depth is None else top.depth)),)
+    beds = [index for index, layer in enumerate(layers) if layer.lens is None]
+    if not beds:
+        raise ModelError("layers: has no layer with a bottom or a depth; the last such is the floor of the section")
+    ground = np.array(top.line) if isinstance(top, Ground) else _slope_line(top, layers[beds[-1]])
+    floor = _bottom(layers[beds[-1]], ground)
+    bounds = (ground[0, 0], min(floor[:, 1].min(), ground[:, 1].min()), ground[-1, 0], ground[:, 1].max())
+    tolerance = standard_tolerance(bounds, "ground")
+    thinning = thin([ground], allowance.of(float(np.ptp(ground[:, 1])), tolerance))
+    ground = thinning.of(ground)
+    bottoms = {index: thinning.of(_bottom(layers[index], ground)) for index in beds}
+    # Lines that nearly coincide are joined, but never so far that a whole seam would vanish.
+    thickest = [max(map(thickness, areas_of(part)), default=0) for part in _cut(ground, bottoms, tolerance).values()]
+    near = min([tolerance, *(most / 4 for most in thickest if most > 1e-3 * tolerance)])
+    ground, *joined = weld([ground, *bottoms.values()], near)
+    parts = _cut(ground, dict(zip(beds, joined, strict=True)), tolerance)
+    section = shapely.union_all(list(parts.values()))
+    for index, layer in enumerate(layers):
+        if layer.lens is not None:
+            lens = checked_polygon(layer.lens, f"layers[{index + 1}].lens")
+            parts = {other: part.difference(lens) for other, part in parts.items()} | {index: lens & section}
+    pieces = {index: [one for one in areas_of(part) if thickness(one) > near / 2] for index, part in parts.items()}
+    regions = [
+        Region.model_construct(material=layers[index].material, polygon=tuple(piece.exterior.coords[:-1]))
+        for index in sorted(pieces)
+        for piece in pieces[index]
+    ]
+    return Strata(tuple(regions), thinning, tuple(index for index in sorted(pieces) if not pieces[index]))
+
+
+def _slope_line(slope: Slope, last: Stratum) -> Floats:
+    depth = last.depth or -min(float(np.min(np.atleast_2d(np.array(last.bottom))[:, -1])), 0)
+    margin = MARGIN * (slope.height + depth)
+    toe = margin * (depth > 0) if slope.toe_width is None else slope.toe_width
+    line = [(-toe, 0)] * (toe > 0) + [(0, 0), (slope.run, slope.height)]
+    line.append((slope.run + (slope.crest_width or margin), slope.height))
+    return np.array(line, dtype=float) if slope.face == "left" else np.array(line)[::-1] * [-1.0, 1.0] + 0.0
+
+
+def _bottom(layer: Stratum, ground: Floats) -> Floats:
+    if layer.depth is not None:
+        return np.asarray(ground - [0, layer.depth])
+    if isinstance(layer.bottom, float):
+        return np.column_stack([ground[[0, -1], 0], [layer.bottom] * 2])
+    return np.array(layer.bottom)
+
+
+def _cut(ground: Floats, bottoms: dict[int, Floats], tolerance: float) -> dict[int, shapely.Geometry]:
+    """Each layer's share of the section."""
+    levels = np.concatenate([ground, *bottoms.values()])[:, 1]
+    low, high = levels.min() - np.ptp(levels) - 1, levels.max() + np.ptp(levels) + 1
+    (left, right), (last, floor) = ground[[0, -1], 0], list(bottoms.items())[-1]
+    span = f"the ground runs from x = {left:.10g} to {right:.10g}"
+    if max(floor[0, 0] - left, right - floor[-1, 0]) > tolerance:
+        raise ModelError(f"layers[{last + 1}].bottom: stops short, as {span}; extend it to both ends")
+    for air in areas_of(_closed(ground, high) & _closed(floor, low)):
+        if thickness(air) > tolerance:
+            raise ModelError(
+                f"layers[{last + 1}].bottom: is above the ground at {point_text(*air.representative_point().coords[0])}"
+                "; the last layer's bottom is the floor of the section, so lower it or add a layer under it"
+            )
+    rest, parts, problems = _closed(ground, low) & _closed(floor, high), {}, []
+    for index, line in bottoms.items():
+        for x, y in line[[0, -1]]:
+            over = shapely.LineString([(x, y), (x, high)]) & rest
+            if left + tolerance < x < right - tolerance and over.length > REACH * tolerance:
+                problems.append(
+                    f"layers[{index + 1}].bottom: ends inside the soil at {point_text(x, y)}, and {span}; "
+                    "extend it to the end of the section, or up to the ground or the layer above"
+                )
+        above = _closed(line, high)
+        parts[index], rest = rest & above, shapely.MultiPolygon(areas_of(rest.difference(above)))
+    refuse(problems)
+    return parts
+
+
+def _closed(line: Floats, level: float) -> shapely.Geometry:
+    """The area between a left-to-right line and an elevation."""
+    ring = np.concatenate([line, [(line[-1, 0], level), (line[0, 0], level)]])
+    return shapely.make_valid(shapely.Polygon(ring), method="structure", keep_collapsed=False)

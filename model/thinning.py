@@ -1,0 +1,56 @@
+"""Drop the points of surveyed lines that hardly shape them. A mesh needs a node at every point that stays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from slipcheck.model.arrays import Floats
+
+DENSE = 400
+"""Lines with no more points than this, together, are left alone."""
+ENOUGH = 150
+"""Thinning stops at this many points, or at the distance allowed."""
+ROUGHNESS_METRES, ROUGHNESS_SHARE = 0.1, 0.01
+"""Unless the model says otherwise, no line moves further than this, nor than this share of the ground's relief."""
+
+
+class Thinning(NamedTuple):
+    dropped: frozenset[tuple[float, ...]] = frozenset()
+    distance: float = 0.0
+    """No dropped point is further than this from its line."""
+
+    def of(self, line: Floats) -> Floats:
+        """The line without the dropped points. A closed one stays closed, and an open one keeps its ends."""
+        if not self.dropped:
+            return line
+        keep = np.array([tuple(point) not in self.dropped for point in line.tolist()])
+        if (line[0] == line[-1]).all():
+            return np.concatenate([line[:-1][keep[:-1]], line[:-1][keep[:-1]][:1]])
+        keep[[0, -1]] = True
+        return np.asarray(line[keep])
+
+
+def thin(lines: Sequence[Floats], allowed: float, areas: Sequence[shapely.Polygon] = ()) -> Thinning:
+    """Douglas-Peucker between the junctions of lines that share their vertices wherever they meet.
+
+    The sides of a seam among `areas` move by no more than a quarter of its thickness.
+    """
+    points = _points(lines)
+    if len(points) <= DENSE or allowed <= 0:
+        return Thinning()
+    arcs = shapely.line_merge(shapely.union_all([shapely.LineString(line) for line in lines if len(line) > 1]))
+    for distance in allowed * 2.0 ** np.arange(-8, 0.5, 0.5):
+        kept = _points([shapely.get_coordinates(arcs.simplify(distance))])
+        if len(kept) <= ENOUGH:
+            break
+    for area in areas:
+        finer = area.area / area.length / 2
+        if finer < distance and area.length > 100 * distance:
+            kept |= _points([shapely.get_coordinates(arcs.simplify(finer))]) & _points([shapely.get_coordinates(area)])
+    return Thinning(frozenset(points - kept), float(distance))
+
+
+def _points(lines: Sequence[Floats]) -> set[tuple[float, ...]]:
+    return {tuple(point) for line in lines for point in line.tolist()}
