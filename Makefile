@@ -5,7 +5,7 @@ SOURCES := $(sort $(shell find $(PACKAGES) -name __pycache__ -prune -o -type f -
 # The editable install is a tree of links, so it is made again whenever a file is added or removed.
 INSTALLED := .venv/installed-$(firstword $(shell echo $(CURDIR) $(SOURCES) | cksum))
 
-.PHONY: install demo test lint benchmark clean
+.PHONY: install demo test lint check-install benchmark clean
 
 install: $(INSTALLED)
 	@sh scripts/system-packages.sh gmsh $(BIN)/python
@@ -31,6 +31,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	cd build/__editable__.slipcheck-* && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CURDIR)/.mypy_cache slipcheck
+
+check-install: install
+	sh scripts/check-install.sh $(PYTHON)
 
 benchmark: install
 	$(BIN)/python benchmarks/whole_process.py

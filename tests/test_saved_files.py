@@ -73,6 +73,8 @@ def test_a_code_page_in_a_title_is_never_guessed_in_silence(tmp_path, kind):
     assert slipcheck.Model(**json.loads(model.model_dump_json(exclude_unset=True))) == model
     with pytest.raises(slipcheck.ModelError, match=r"line \d+ is not UTF-8.*code page"):
         slipcheck.load(saved(tmp_path, f"a.{kind}", TEXTS[kind].replace("Road on", "سد on").encode("cp1256")))
+    with pytest.raises(slipcheck.ModelError, match=r"line \d+ is not UTF-8.*code page"):
+        slipcheck.load(saved(tmp_path, f"a.{kind}", TEXTS[kind].replace("Road on", "地表x").encode("cp932")))
 
 
 @pytest.mark.parametrize(
@@ -85,6 +87,10 @@ def test_a_code_page_in_a_title_is_never_guessed_in_silence(tmp_path, kind):
         ("toml", '"SI"', "\u201cSI\u201d", "straight quotes"),
         ("toml", "materials.clay", "materials.رس", "in quotes"),
         ("toml", "cohesion = 11", "cohesion = 11\nCohesion = 12", "'cohesion' is given twice"),
+        ("toml", '"SI"', "SI", "put text in quotes"),
+        ("toml", "0.35", ".35", "as in 0.5"),
+        ("json", "900.0", "900.0,", "remove any last comma"),
+        ("yaml", "design:", "```\ndesign:", "pasted text"),
         ("yaml", "25000.0", "25,000", "may be 25.000 or 25000"),
         ("yaml", "\n  clay:", "\n\tclay:", "spaces, not tabs"),
     ],
@@ -127,7 +133,7 @@ TABLES = {
     "title in a code page": ("مقطع سد\n" + CSV).encode("cp1256"),
     "Persian": CSV.replace("x", "فاصله").replace("y", "تراز").replace(",", "،").translate(PERSIAN),
     "other columns": "No,Elevation [m],Note,Offset\n" + "".join(f'7,{y},"a, b",{x}\n' for x, y in POINTS),
-    "row of units": "x,y\nm,(cm)\n" + "".join(f"{x},{100 * y}\n" for x, y in POINTS),
+    "row of units": "x,y\n-,(cm)\n" + "".join(f"{x},{100 * y}\n" for x, y in POINTS),
     "units in the headings": "x_mm,y (cm)\n" + "".join(f"{1000 * x},{100 * y}\n" for x, y in POINTS),
     "right to left": "\n".join(CSV.split()[:0:-1]),
     "comments and repeated headings": "# levelled\n" + CSV.replace("32,", "x,y\n# page 2\n32,"),

@@ -40,8 +40,9 @@ def coordinates(cells: Cells, source: PointsFile, system: str) -> tuple[list[lis
     pairs = {number: _picked(row, columns) for number, row in cells.rows.items() if number > top}
     pairs = {number: pair for number, pair in pairs.items() if pair not in (headings, ["", ""])}
     first = next(iter(pairs), 0)
-    if first and top and not any(re.search(r"\d", str(cell)) for cell in pairs[first]) and _unit_in(pairs[first][0]):
-        headings = [f"{heading} ({unit})" for heading, unit in zip(headings, pairs.pop(first), strict=True)]
+    if first and top and all(map(_is_unit_cell, pairs[first])):
+        below = zip(headings, pairs.pop(first), strict=True)
+        headings = [f"{heading} ({unit})" if _unit_in(unit) else heading for heading, unit in below]
     while pairs and _is_remark(pairs[max(pairs)]):
         notes.append(f"row {max(pairs)} ('{' '.join(map(str, pairs.pop(max(pairs)))).strip()[:60]}') is not a point")
     require(bool(pairs), "holds no points; give one row for each, with x and y")
@@ -55,6 +56,10 @@ def coordinates(cells: Cells, source: PointsFile, system: str) -> tuple[list[lis
 
 def _picked(row: list[Cell], columns: list[int]) -> list[Cell]:
     return [row[column] if column < len(row) else "" for column in columns]
+
+
+def _is_unit_cell(cell: Cell) -> bool:
+    return cell in ("", "-", "[-]") or (_unit_in(cell) is not None and not re.search(r"\d", str(cell)))
 
 
 def _is_remark(pair: list[Cell]) -> bool:

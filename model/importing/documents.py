@@ -14,14 +14,22 @@ from slipcheck.model.importing.text import Decoded, contents, decode
 TOO_DEEP = f"is nested too deeply to be a model, as the limit is {limits.NESTING} levels; check its brackets"
 TOO_MANY = f"holds over {limits.VALUES:,} values, which is the limit; use fewer"
 _QUOTED = re.compile(r"""("{3}(?:\\.|[^\\])*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|#[^\n]*)""", re.DOTALL)
-_MENDS = {
+# What a line that cannot be parsed looks like, and its mend.
+_FENCE = {r"^```": "remove the lines of ``` that came with the pasted text"}
+_MENDS = _FENCE | {
     r"[\u201c\u201d\u201e\u2018\u2019\u00ab]": "use straight quotes",
     r"[=:]\s*[-+]?\d+,\d+\s*,?\s*(#.*)?$": "use a point as the decimal mark, and no mark between thousands",
     r"[=:]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[a-zA-Z%°]": 'put a number with a unit in quotes: "25 kPa"',
     r'"[^"]*\\': "write a path with / between its folders",
-    r"^\s*\[.*[^\x00-\x7f]": 'put a name with other than English letters in quotes: [materials."NAME"]',
     r"\d\s*;\s*-?\d": "put commas between the values of a list",
 }
+_TOML_MENDS = {
+    r"^\s*\[.*[^\x00-\x7f]": 'put a name with other than English letters in quotes: [materials."NAME"]',
+    r"=\s*[-+]?(\.\d|\d+\.\s*$|0\d)": "write a number as in 0.5, 5 or 5.0",
+    r"=\s*[a-zA-Z]": "put text in quotes",
+}
+_JSON_MENDS = {r"^\s*(//|/\*|#)": "JSON has no comments, so remove it", r"^\s*[]}]|,\s*[]}]": "remove any last comma"}
+_YAML_MENDS = _FENCE | {r"^ *\t": "indent with spaces, not tabs"}
 
 
 def read_keys(file: Path) -> tuple[dict[Any, Any], list[str]]:
@@ -31,9 +39,13 @@ def read_keys(file: Path) -> tuple[dict[Any, Any], list[str]]:
     if parser is None:
         raise ModelError(f"unknown kind of file; end its name in one of {', '.join(_PARSERS)}")
     try:
-        keys = parser(decoded.text)
+        keys = parser(decoded.text) if decoded.text.strip() else None
     except RecursionError:
         raise ModelError(TOO_DEEP) from None
+    except ModelError as error:
+        # In the code pages of East Asia, half a character may read as a backslash or a bracket.
+        number, line = _line_named(error, decoded.text)
+        raise (_unknown_code_page(number) if decoded.guessed.intersection(line) else error) from None
     if not isinstance(keys, dict) or not keys:
         raise ModelError("holds no model; it needs at least [materials.NAME] and [[regions]]")
     return keys, _code_page_notes(decoded, _texts(keys))
@@ -61,15 +73,28 @@ def _code_page_notes(decoded: Decoded, texts: list[str]) -> list[str]:
         return []
     for text in touched:
         if foreign := re.search(r"[^\x00-\x7f]{3,}|\ufffd|(?<![a-zA-Z])[^\x00-\x7f]{2}(?![a-zA-Z])", text):
-            line = decoded.text.count("\n", 0, decoded.text.find(foreign[0])) + 1
-            raise ModelError(
-                f"line {line} is not UTF-8 text, and the file does not say which Windows code page it is in; "
-                "save it as UTF-8"
-            )
+            raise _unknown_code_page(decoded.text.count("\n", 0, decoded.text.find(foreign[0])) + 1)
     return [
         f"the file is not UTF-8, and was read as Windows-1252, which gives '{touched[0][:60]}'; "
         "no number depends on that, but if the text is wrong, save the file as UTF-8"
     ]
+
+
+def _unknown_code_page(line: int) -> ModelError:
+    return ModelError(
+        f"line {line} is not UTF-8 text, and the file does not say which Windows code page it is in; save it as UTF-8"
+    )
+
+
+def _line_named(error: Exception, text: str) -> tuple[int, str]:
+    """The number and the text of the last line that a parser's complaint names."""
+    number = int((re.findall(r"\bline (\d+)", str(error)) or [0])[-1])
+    return number, "".join(text.split("\n")[number - 1 : number])[:500]
+
+
+def _mend(error: Exception, text: str, signs: dict[str, str]) -> str:
+    line = _line_named(error, text)[1]
+    return next((mend for sign, mend in signs.items() if re.search(sign, line)), "correct that line")
 
 
 def _is_quantity(text: str) -> bool:
@@ -97,27 +122,24 @@ def _retyped(text: str) -> str:
     return "".join(part if index % 2 else bare(part) for index, part in enumerate(_QUOTED.split(text)))
 
 
-def _strictly(kind: str, parse: Callable[[str], object], text: str) -> object:
+def _strictly(kind: str, parse: Callable[[str], object], text: str, own: dict[str, str]) -> object:
     try:
         return parse(_retyped(text))
     except ModelError:
         raise
     except ValueError as error:
-        where = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(where[1]) - 1][:500] if where else ""
-        mend = next((mend for sign, mend in _MENDS.items() if re.search(sign, line)), "correct that line")
-        raise ModelError(f"not valid {kind}: {str(error)[:200]}; {mend}") from None
+        raise ModelError(f"not valid {kind}: {str(error)[:200]}; {_mend(error, text, _MENDS | own)}") from None
 
 
 def _parse_toml(text: str) -> object:
     # The parser's time and memory grow with the square of a dotted key's length.
     if re.search(rf"(?:\.[\w \t-]+){{{limits.NESTING}}}", _QUOTED.sub("_", text)):
         raise ModelError(TOO_DEEP)
-    return _strictly("TOML", tomllib.loads, text)
+    return _strictly("TOML", tomllib.loads, text, _TOML_MENDS)
 
 
 def _parse_json(text: str) -> object:
-    return _strictly("JSON", lambda retyped: json.loads(retyped, object_pairs_hook=_without_repeats), text)
+    return _strictly("JSON", lambda retyped: json.loads(retyped, object_pairs_hook=_without_repeats), text, _JSON_MENDS)
 
 
 def _parse_yaml(text: str) -> object:
@@ -137,7 +159,7 @@ def _parse_yaml(text: str) -> object:
         _measure_yaml(yaml.parse(text, Loader))
         return yaml.load(text, Loader)
     except yaml.YAMLError as error:
-        mend = "indent with spaces, not tabs" if re.search(r"(?m)^ *\t", text) else "correct that line"
+        mend = _mend(error, text, _YAML_MENDS)
         said = " ".join(str(error).replace('in "<unicode string>",', "at").split())
         raise ModelError(f"not valid YAML: {said}; {mend}") from None
 
