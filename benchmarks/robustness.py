@@ -50,7 +50,9 @@ def main(count=200, first=0):
         tally[outcome] += 1
         print(f"{seed:4} {outcome:9} {detail}", flush=True)
     pool.terminate()
-    print(f"{count} sections: " + ", ".join(f"{tally[key]} {key}" for key in ("answered", "reason", "traceback", "hang")))
+    print(
+        f"{count} sections: " + ", ".join(f"{tally[key]} {key}" for key in ("answered", "reason", "traceback", "hang"))
+    )
     return tally["traceback"] or tally["hang"] or tally["answered"] < LEAST_ANSWERED * count
 
 

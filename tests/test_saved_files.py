@@ -74,7 +74,7 @@ def test_a_code_page_in_a_title_is_never_guessed_in_silence(tmp_path, kind):
     with pytest.raises(slipcheck.ModelError, match=r"line \d+ is not UTF-8.*code page"):
         slipcheck.load(saved(tmp_path, f"a.{kind}", TEXTS[kind].replace("Road on", "سد on").encode("cp1256")))
     with pytest.raises(slipcheck.ModelError, match=r"line \d+ is not UTF-8.*code page"):
-        slipcheck.load(saved(tmp_path, f"a.{kind}", TEXTS[kind].replace("Road on", "地表x").encode("cp932")))
+        slipcheck.load(saved(tmp_path, f"a.{kind}", TEXTS[kind].replace("Road on", "地表の形").encode("cp932")))
 
 
 @pytest.mark.parametrize(
