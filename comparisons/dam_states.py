@@ -25,7 +25,7 @@ class DamStates:
         self.model, self.dry, dam = model, Section(model), model.dam
         if model.water.seepage is None:
             raise ModelError("water.seepage: is missing; give the full reservoir and the tailwater as its two levels")
-        for key in ("piles", "reinforcement", "line_loads"):
+        for key in ("piles", "reinforcement", "reinforcement_sets", "facings", "line_loads"):
             if getattr(model, key):
                 raise ModelError(f"{key}: the load cases of a dam do not take these yet; remove them, or use `run`")
         self.seepage = model.water.seepage
@@ -83,7 +83,7 @@ class DamStates:
                 self.dry.polygons, self.dry.left - 1, self.dry.bottom - 1, self.dry.right + 1, level
             )
             regions = [
-                Region(material=region.material, polygon=shapely.get_coordinates(piece))
+                Region(material=region.material, polygon=shapely.get_coordinates(piece.exterior))
                 for region, part in zip(model.regions, parts, strict=True)
                 for piece in shapely.get_parts(part)
                 if piece.area > 100 * self.dry.tolerance**2

@@ -1,6 +1,7 @@
 """Warnings about the model: inputs that an analysis does not use, and assumptions that it has to make."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from slipcheck.model.results import Result, SurfaceResult
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
+
+if TYPE_CHECKING:
+    from slipcheck.comparisons.outcome import Results
 
 DISAGREEMENT = 0.05
 DAM_KEYS = (
@@ -29,6 +33,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[str]:
     given = [key for material in model.materials.values() for key in DAM_KEYS if getattr(material, key)]
     if not dam and (keys := dict.fromkeys([*given, *["[dam]"] * ("dam" in model.model_fields_set)])):
         yield f"only the dam command uses {', '.join(keys)}"
+    yield from section.shaking.notes
     used = {region.material for region in model.regions}
     strength_keys = {"cohesion", "friction_angle", "dilation_angle", "tensile_strength", "cohesion_gradient"}
     for name, material in model.materials.items():
@@ -73,6 +78,8 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
         "tensile_strength": np.isfinite(soils["tensile"]).any(),
         "reduced = false": not soils["reduced"].all(),
         "lateral_limit": any(pile.lateral_limit != "ito_matsui" for pile in section.model.piles),
+        "the strength of [[facings]]": section.panels,
+        "axial_stiffness": any(element.axial_stiffness for element in section.reinforcement),
     }
     if keys := [key for key, given in unused.items() if given]:
         yield f"limit equilibrium does not use {' or '.join(keys)}"
@@ -97,7 +104,25 @@ def on_pile_forces(results: Sequence[Result]) -> Iterator[str]:
         yield "the Ito-Matsui force takes the ground below the row to hold; that can overstate F, so compare with srm"
 
 
+def on_layer_inputs(results: "Results") -> Iterator[str]:
+    """For inputs that only some of the methods for reinforced slopes read."""
+    model = results.model
+    measured = any(one.measured_force is not None for one in model.reinforcement)
+    measured |= any(group.measured_forces for group in model.reinforcement_sets)
+    if (measured or model.back_analysis) and not results.reinforcement:
+        yield "only the reinforcement command uses measured forces and [back_analysis]"
+    elif measured and not model.back_analysis:
+        yield "the measured forces are not used, because there is no [back_analysis]"
+    assumed = [getattr(result, "vertical_stress", None) for result in (*results.results, *results.reinforcement)]
+    if model.layer_methods.vertical_stress and not any(assumed):
+        yield "layer_methods.vertical_stress is not used by any of these methods"
+
+
 def on_elements(section: Section) -> Iterator[str]:
+    if any(element.orientation == "tangent" for element in section.reinforcement):
+        yield "in the finite elements reinforcement always acts along itself, not along the tangent"
+    if section.reinforcement and not section.panels:
+        yield "there are no [[facings]], so in the finite elements the face can fail between the elements' heads"
     if section.model.tension_crack:
         yield "the finite elements do not open [tension_crack]; give the soil a tensile_strength for that"
     if np.ptp(section.floor[:, 1]) > section.tolerance:
@@ -120,14 +145,18 @@ def on_reduction(section: Section) -> Iterator[str]:
 def on_stiffness(section: Section, what: str) -> Iterator[str]:
     """For results that depend on the path of loading: `what` names them."""
     model, units = section.model, section.units
+    concrete = f"{PILE_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
     soft = dict.fromkeys(r.material for r in model.regions if model.materials[r.material].youngs_modulus is None)
     if soft:
         default = f"{SOIL_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
         yield f"{what} rest on the default youngs_modulus, {default}, of {', '.join(map(repr, soft))}"
     for name, pile in zip(model.pile_names, model.piles, strict=True):
         if pile.youngs_modulus is None:
-            default = f"{PILE_MODULUS_KPA * units.kilopascal:.3g} {units.stress}"
-            yield f"{what} rest on the default youngs_modulus, {default}, of pile '{name}'"
+            yield f"{what} rest on the default youngs_modulus, {concrete}, of pile '{name}'"
+    if any(element.axial_stiffness is None for element in section.reinforcement):
+        yield f"{what} rest on the default axial_stiffness of reinforcement, 100 times its tensile strength"
+    if any(panel.facing.youngs_modulus is None for panel in section.panels):
+        yield f"{what} rest on the default youngs_modulus, {concrete}, of the facing"
 
 
 def on_dam(section: Section) -> Iterator[str]:

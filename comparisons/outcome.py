@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from slipcheck.comparisons.notes import on_layer_inputs
 from slipcheck.comparisons.pile_limits import pile_checks
 from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.reinforcement_results import BackCalculation, ReinforcementForces
 from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result, SeepageResult
 from slipcheck.model.schema import Model
 
@@ -27,6 +29,10 @@ class Results:
     seepage: SeepageResult | None = None
     dam: DamResult | None = None
     design: DesignScan | None = None
+    reinforcement: tuple[ReinforcementForces, ...] = ()
+    back_analysis: BackCalculation | None = None
+    offered: tuple[str, ...] = ()
+    """Methods that were tried unasked: it is no failure if one of them does not apply."""
     stresses: Fields | None = field(default=None, repr=False)
     """The stress method's stresses and displacements."""
     notes: tuple[str, ...] = ()
@@ -51,11 +57,17 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         """The results' own warnings, each headed by those it applies to, then the notes."""
-        owners: dict[str, list[str]] = {}
-        for result in self.results:
-            for warning in result.warnings:
-                owners.setdefault(warning, []).append(result.label)
-        return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + list(self.notes)
+        owners: dict[str, dict[str, None]] = {}
+        labelled = [(result.label, result.warnings) for result in self.results]
+        labelled += [(forces.label, forces.warnings) for forces in self.reinforcement]
+        labelled += [("back analysis", self.back_analysis.warnings)] if self.back_analysis else []
+        for label, warnings in labelled:
+            for warning in warnings:
+                owners.setdefault(warning, {})[label] = None
+        return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + [
+            *self.notes,
+            *on_layer_inputs(self),
+        ]
 
     @property
     def checks(self) -> list[PileCheck]:
@@ -65,12 +77,18 @@ class Results:
     @property
     def answered(self) -> bool:
         """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
-        ran = {result.method for result in self.results if result.status != "not_applicable"}
+        ran = {result.method for result in self.results if result.status != "not_applicable"} | set(self.offered)
         passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
         factors = all(result.status == "ok" or result in passed_over for result in self.results)
         cells = self.dam.cells if self.dam else ()
         factors &= all(result.status == "ok" for cell in cells for result in cell.results)
         factors &= all(cell.results or (cell.earthquake and not self.model.seismic.horizontal) for cell in cells)
+        answering = {forces.method for forces in self.reinforcement if forces.status == "ok" and forces.surface}
+        factors &= bool(answering) or not self.reinforcement
+        factors &= all(
+            forces.status in ("ok", "not_applicable") or forces.method in answering for forces in self.reinforcement
+        )
+        factors &= not self.back_analysis or self.back_analysis.status == "ok"
         return factors and all(pile.status in ("ok", "not_applicable") for pile in self.piles)
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,7 +96,19 @@ class Results:
         from slipcheck import __version__
 
         head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
-        keys = ("results", "piles", "pile_curves", "checks", "design", "seepage", "dam", "warnings")
+        keys = (
+            "results",
+            "piles",
+            "pile_curves",
+            "checks",
+            "design",
+            "seepage",
+            "dam",
+            "reinforcement",
+            "back_analysis",
+            "offered",
+            "warnings",
+        )
         return head | {key: _plain(getattr(self, key)) for key in keys}
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:

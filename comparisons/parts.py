@@ -113,3 +113,7 @@ def flow_note(section: Section, what: str) -> list[str]:
     from slipcheck.fem.scope import dilation_below_friction
 
     return [f"{what} come from associated flow, and do not use dilation_angle"] * dilation_below_friction(section)
+
+
+def listed(names: Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))

@@ -8,7 +8,7 @@ import shapely
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import deflected, dry_section, flow_note, joined, reduced, section_of, sliced
+from slipcheck.comparisons.parts import deflected, dry_section, flow_note, joined, listed, reduced, section_of, sliced
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
 from slipcheck.model.results import Fields, Progress, ReductionResult, StressResult, quiet
@@ -16,20 +16,29 @@ from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
 
 DEFAULT_METHODS = ("ordinary", "bishop", "spencer")
-SLICE_RANGE = (4, 2000)
+REINFORCED_METHODS = ("horizontal_2n", "horizontal_2n1", "shahgholi", "inclined", "aashto", "leshchinsky_bishop")
+SLICE_RANGE = (3, 2000)
 
 
-def run(model: Model, *, progress: Progress = quiet) -> Results:
-    """Strength reduction, the stress method, limit equilibrium and the piles, side by side."""
+def run(model: Model, *, methods: Sequence[str] | None = None, progress: Progress = quiet) -> Results:
+    """Strength reduction, the stress method, limit equilibrium and the piles, side by side.
+
+    `methods` are slice methods to run besides the usual ones.
+    """
+    asked = _slice_methods(methods)
     section, water = section_of(model, progress)
     reduction, adapted = reduced(section, progress, with_davis=True)
     piles = deflected(section, reduction.results[0], adapted, progress)
     piles = replace(piles, notes=(*piles.notes, *notes.on_formula_inputs(section)))
     seeds = _mechanism_surfaces(reduction)
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
-    slices = sliced(section, DEFAULT_METHODS, surfaces, progress, also_searched=["noncircular"])
+    offered = [name for name in REINFORCED_METHODS if section.reinforcement and name not in asked]
+    slices = sliced(
+        section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress, also_searched=["noncircular"]
+    )
     polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
-    return joined(section, water, reduction, piles, _stressed(section, surfaces, False, progress), slices, polyline)
+    results = joined(section, water, reduction, piles, _stressed(section, surfaces, False, progress), slices, polyline)
+    return replace(results, offered=tuple(offered))
 
 
 def strength_reduction(model: Model, *, mesh_size: float | None = None, progress: Progress = quiet) -> Results:
@@ -54,17 +63,14 @@ def limit_equilibrium(
     from slipcheck.lem.methods import METHODS
     from slipcheck.surfaces.survey import surface_names
 
-    methods, surfaces = _listed(methods), _listed(surfaces)
-    for name in methods:
-        if name not in METHODS:
-            raise ModelError(f"unknown method '{name}'; {suggest(name, METHODS)}")
+    methods, surfaces = _slice_methods(methods), listed(surfaces)
     if slices is not None and not SLICE_RANGE[0] <= slices <= SLICE_RANGE[1]:
         raise ModelError(f"slices: {slices} is out of range; use {SLICE_RANGE[0]} to {SLICE_RANGE[1]}")
     names, parts = surface_names(dry_section(model).model, surfaces), []
     section, water = section_of(model, progress)
     for method in methods or DEFAULT_METHODS:
         # A method of blocks has no use for the default circular search.
-        own = [*names[:-1], "noncircular"] if METHODS[method].blocks and not surfaces else names
+        own = [*names[:-1], "noncircular"] if method in METHODS and METHODS[method].blocks and not surfaces else names
         parts.append(sliced(section, [method], own, progress, slices, with_yield=yield_coefficient))
     if not methods:
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
@@ -78,7 +84,7 @@ def stress_method(
     """`fe_stress` on each surface; by default the given ones and the circular search."""
     from slipcheck.surfaces.survey import surface_names
 
-    names = surface_names(dry_section(model).model, _listed(surfaces))
+    names = surface_names(dry_section(model).model, listed(surfaces))
     section, water = section_of(model, progress)
     return joined(section, water, _stressed(section, names, elastic, progress))
 
@@ -104,7 +110,7 @@ def _stressed(section: Section, names: Sequence[str], elastic: bool, progress: P
     warnings = [*notes.on_elements(section)]
     if not elastic:
         warnings += flow_note(section, "the stress method's stresses")
-    if len(set(section.region_soils)) > 1 or model.piles:
+    if len(set(section.region_soils)) > 1 or model.piles or section.reinforcement:
         warnings += notes.on_stiffness(section, "the stress method's stresses")
     return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings))
 
@@ -116,8 +122,13 @@ def mesh(model: Model, *, mesh_size: float | None = None) -> Fields:
     return standard_mesh(section_of(model, quiet, mesh_size)[0]).fields({}, {})
 
 
-def _listed(names: Sequence[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+def _slice_methods(asked: Sequence[str] | None) -> list[str]:
+    from slipcheck.lem.analysis import METHOD_NAMES
+
+    for name in (names := listed(asked)):
+        if name not in METHOD_NAMES:
+            raise ModelError(f"unknown method '{name}'; {suggest(name, METHOD_NAMES)}")
+    return names
 
 
 def _mechanism_surfaces(reduction: Results) -> list[Floats]:

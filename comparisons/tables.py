@@ -6,7 +6,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from slipcheck.comparisons import dam_views, pile_tables
+from slipcheck.comparisons import dam_views, pile_tables, reinforcement_tables
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
 from slipcheck.model.errors import point_text
@@ -22,6 +22,10 @@ def render(results: Results) -> RenderableType:
         parts.append(_factors(results))
     if results.piles:
         parts += pile_tables.routes(results)
+    if results.reinforcement:
+        parts += reinforcement_tables.forces(results.reinforcement, UNITS[results.model.units])
+    if results.back_analysis:
+        parts += reinforcement_tables.back_analysis(results.back_analysis, UNITS[results.model.units])
     if results.dam:
         parts += dam_views.matrix(results, results.dam)
     if results.design:
@@ -88,6 +92,8 @@ def _details(result: Result, units: Units) -> list[str]:
         details += [f"{pile.name}: {pile.force_per_pile:,.0f} {units.force} per pile" for pile in result.pile_forces]
     if isinstance(result, StressResult):
         details += ["elastic stresses"] * (result.stresses == "elastic")
+    if isinstance(result, SliceResult) and result.vertical_stress == "segrestin":
+        details.append("Segrestin's stress")
     if isinstance(result, SliceResult) and result.yield_coefficient is not None:
         details.append(f"yields at kh = {result.yield_coefficient:.3f}")
     return details

@@ -5,7 +5,8 @@ import shapely
 from skfem import Basis, ElementTriP2
 
 from slipcheck.meshing.generate import SectionMesh
-from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.arrays import Floats, Ints, Mask
+from slipcheck.model.errors import NoAnswer
 from slipcheck.model.section import Section
 
 
@@ -39,6 +40,18 @@ class Continuum:
         self.fixed = np.zeros(self.unknowns, dtype=bool)
         self.fixed[2 * self.roller_nodes] = True
         self.fixed.reshape(-1, 2)[self.basis.get_dofs(outer[on_floor]).flatten()] = True
+
+    def nodes_along(self, line: Floats, what: str) -> tuple[Ints, Floats]:
+        """The corner and middle nodes on a line that the mesh follows, in order, and their distances from the first."""
+        mesh, path, nodes_at = self.mesh.triangles, shapely.LineString(line), self.mesh.nodes
+        dots = shapely.points(nodes_at)
+        near = shapely.dwithin(path, dots, 1.001 * self.section.tolerance)
+        edges = np.flatnonzero(near[mesh.facets].all(axis=0) & near[mesh.nvertices :])
+        nodes = np.r_[np.unique(mesh.facets[:, edges]), mesh.nvertices + edges].astype(np.int64)
+        if len(nodes) != 2 * len(edges) + 1:
+            raise NoAnswer(f"the mesh does not follow {what}; move it clear of nearby boundaries")
+        nodes = nodes[np.argsort(shapely.line_locate_point(path, dots[nodes]))]
+        return nodes, np.r_[0, np.cumsum(np.hypot(*np.diff(nodes_at[nodes], axis=0).T))]
 
     def _on_floor(self, ends: Floats) -> Mask:
         section = self.section

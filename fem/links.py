@@ -1,4 +1,4 @@
-"""Links: elastic-plastic springs between unknowns. Beams, their hinges and their ties to the soil are all links."""
+"""Links: elastic-plastic springs between unknowns. Beams, bars, hinges and their ties to the soil are all links."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +7,12 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints
 
-WIDTH = 4
+WIDTH = 6
+
+
+def simpson_shares(lengths: Floats) -> Floats:
+    """(2 pieces) the length that each end of each half edge stands for, so that an even force is even on the soil."""
+    return np.asarray(np.repeat(lengths, 2) * np.resize([1 / 3, 2 / 3, 2 / 3, 1 / 3], 2 * len(lengths)))
 
 
 class Links(NamedTuple):

@@ -67,8 +67,8 @@ def pile_response(
 def _read(history: History, faces: list[Face]) -> list[PileResult]:
     system, state, found = history.system, history.state, []
     names = history.continuum.section.model.pile_names
-    for name, face, row, links in zip(names, faces, system.rows, system.row_links, strict=True):
-        profile = row.profile(state.displacement, state.link_force[links])
+    for name, face, row in zip(names, faces, system.rows, strict=True):
+        profile = row.profile(state.displacement, state.link_force[system.links_of(row)])
         profile = {
             key: values if key in ("depth", "axial_force") else SIGN[face] * values + 0.0
             for key, values in profile.items()
@@ -79,10 +79,8 @@ def _read(history: History, faces: list[Face]) -> list[PileResult]:
 
 
 def _beyond_reach(name: str, state: str, factor: float, history: History) -> PileResult:
-    status, reason = "undecided", f"Newton's method found no equilibrium beyond F = {history.factor:.3f}"
-    if factor >= history.stands_to:
-        status, reason = "collapsed", f"the slope stands only up to F = {history.stands_to:.3f}"
-    return PileResult(name=name, state=state, at_factor=factor, status=status, reason=reason)
+    why = history.beyond_reach(factor)
+    return PileResult(name=name, state=state, at_factor=factor, status=why.status, reason=str(why))
 
 
 def free_field(

@@ -7,10 +7,9 @@ The row is smeared over its spacing: every link's stiffness and limit is per uni
 import numpy as np
 
 from slipcheck.fem.continuum import Continuum
-from slipcheck.fem.links import Links
+from slipcheck.fem.links import Links, simpson_shares
 from slipcheck.fem.strength import Reduction
 from slipcheck.model.arrays import Floats, Ints
-from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_pressure import ground_along, lateral_limit, pile_stiffness
 from slipcheck.model.pile_schema import Pile
 
@@ -33,13 +32,19 @@ class PileRow:
         self.bending_stiffness, self._axial_stiffness = pile_stiffness(self.section, pile)
 
         self._spring_node = np.arange(1, 2 * count - 1) // 2
-        # Simpson's shares, so that an even pressure is also even on the soil's quadratic edges.
-        self._spring_length = np.repeat(self.lengths, 2) * np.resize([1 / 3, 2 / 3, 2 / 3, 1 / 3], 2 * count - 2)
+        self._spring_length = simpson_shares(self.lengths)
         inward = 1e-3 * np.repeat(self.lengths, 2) * np.resize([1, -1], 2 * count - 2)
         margin = min(1.01 * self.section.tolerance, self.lengths.min() / 2)
         depth = self.depth[self._spring_node] + np.sign(inward) * np.maximum(np.abs(inward), margin)
         self._ground = ground_along(self.section, pile, depth)
         self._soils = self._ground.soils
+
+    @property
+    def key(self) -> object:
+        return "pile", self.pile.x
+
+    def load_share(self, nodal: Floats) -> Floats:
+        return np.outer(nodal[self.soil_nodes], [1, 1, self.pile.length]).ravel()
 
     def links(self) -> Links:
         """Lateral springs, shaft springs, the tip, then bending, shear and axial links, then any hold on the head.
@@ -121,12 +126,7 @@ class PileRow:
 
 def nodes_along(continuum: Continuum, pile: Pile) -> tuple[Ints, Floats]:
     """The soil's corner and middle nodes on the pile, from the head down, and their depths."""
-    mesh, section = continuum.mesh.triangles, continuum.section
-    reach, depth = 1.001 * section.tolerance, section.ground_at(pile.x) - mesh.p[1]
-    on_line = (np.abs(mesh.p[0] - pile.x) <= reach) & (depth >= -reach) & (depth <= pile.length + reach)
-    edges = np.flatnonzero(on_line[mesh.facets].all(axis=0))
-    nodes = np.r_[np.unique(mesh.facets[:, edges]), mesh.nvertices + edges].astype(np.int64)
-    if len(nodes) != 2 * len(edges) + 1:
-        raise NoAnswer(f"the mesh does not follow the pile at x = {pile.x:g}; move it clear of nearby boundaries")
-    y = continuum.mesh.nodes[nodes, 1]
-    return nodes[np.argsort(-y)], y.max() - np.sort(y)[::-1]
+    head = continuum.section.ground_at(pile.x)
+    return continuum.nodes_along(
+        np.array([[pile.x, head], [pile.x, head - pile.length]]), f"the pile at x = {pile.x:g}"
+    )

@@ -6,8 +6,6 @@ from slipcheck.model.values import Face
 
 
 def refuse_unsupported(section: Section) -> None:
-    if section.reinforcement:
-        raise NoAnswer("[[reinforcement]] is not supported by the finite elements yet; use `lem`", "unsupported")
     if section.model.line_loads:
         raise NoAnswer(
             "[[line_loads]] have no width, so any fine mesh fails under them; give them as [[loads]]", "unsupported"

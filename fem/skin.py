@@ -15,9 +15,9 @@ class Skin(NamedTuple):
     y: float
 
 
-def skin_warnings(section: Section, factor: float) -> list[str]:
-    """A warning if such a slide is clearly weaker than `factor`."""
-    skin = weakest_skin(section)
+def skin_warnings(section: Section, factor: float, within_limits: bool = False) -> list[str]:
+    """A warning if such a slide is clearly weaker than `factor`: anywhere, or `within_limits` of the search."""
+    skin = weakest_skin(section, within_limits)
     if skin is None or section.model.search.min_depth or skin.factor > 0.98 * factor:
         return []
     return [
@@ -26,7 +26,7 @@ def skin_warnings(section: Section, factor: float) -> list[str]:
     ]
 
 
-def weakest_skin(section: Section) -> Skin | None:
+def weakest_skin(section: Section, within_limits: bool = False) -> Skin | None:
     """The least infinite-slope factor over bare cohesionless ground, with its seepage force and the earthquake."""
     columns, seismic, inside = section.columns, section.model.seismic, 0.1 * section.tolerance
     strip, top = np.arange(len(columns.cells)), columns.cells - 1
@@ -47,6 +47,12 @@ def weakest_skin(section: Section) -> Skin | None:
     held |= section.water_pressure(x, y) > pore + 1e-6 * unit_weight * section.height
     exposed = (cohesion_at(soils, y) == 0) & ~soils["rigid"] & ~held & (driving > 0) & (width > section.tolerance)
     exposed &= soils["reduced"] & np.isin(-np.sign(slope), [0, *(SIGN[face] for face in section.faces)])
+    for span in filter(None, (section.model.search.entry, section.model.search.exit) if within_limits else ()):
+        exposed &= (columns.edges[1:] > span[0]) & (columns.edges[:-1] < span[1])
+    for panel in section.panels:
+        exposed &= (columns.edges[:-1] < panel.line[:, 0].min() - section.tolerance) | (
+            columns.edges[1:] > panel.line[:, 0].max() + section.tolerance
+        )
     if not exposed.any():
         return None
     factor = np.where(exposed, soils["tan_friction"] * np.maximum(normal, 0) / np.where(exposed, driving, 1), np.inf)

@@ -1,4 +1,7 @@
-"""The stress history: weight and water on the bare slope, then the piles, then loads, then weaker and weaker soil."""
+"""The stress history: weight and water on the bare slope, then the piles, then loads, then weaker and weaker soil.
+
+Reinforcement and facings are there from the start.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -71,19 +74,27 @@ class History:
             )
             self.factor, self._rate = factor, (self.state.displacement - before.displacement) / step
 
-    def towards_collapse(self, marks: Iterable[float], steps: int, progress: Progress) -> Iterator[float]:
+    def towards_collapse(
+        self, marks: Iterable[float], steps: int, progress: Progress, what: str = "piles"
+    ) -> Iterator[float]:
         """Build, then reduce the strength in even steps that also land on `marks`. Yields each factor that stood."""
-        progress("piles: weight, water and loads")
+        progress(f"{what}: weight, water and loads")
         self.build()
         yield self.factor
         even = np.linspace(self.factor, NEAR_COLLAPSE * self.stands_to, steps + 1)
         for factor in np.union1d(even, [mark for mark in marks if mark < self.stands_to])[1:].tolist():
-            progress(f"piles: reducing the strength, F = {factor:.3f} of {self.stands_to:.3f}")
+            progress(f"{what}: reducing the strength, F = {factor:.3f} of {self.stands_to:.3f}")
             try:
                 self.reduce_to(factor)
             except NoAnswer:
                 return
             yield factor
+
+    def beyond_reach(self, factor: float) -> NoAnswer:
+        """Why `towards_collapse` did not land on this factor."""
+        if factor >= self.stands_to:
+            return NoAnswer(f"the slope stands only up to F = {self.stands_to:.3f}", "collapsed")
+        return NoAnswer(f"Newton's method found no equilibrium beyond F = {self.factor:.3f}", "undecided")
 
     def fields(self) -> Fields:
         soil = self.continuum
@@ -105,12 +116,11 @@ class History:
         """The bare slope's state, with the remaining piles added unstressed and undisplaced."""
         displacement = self.system.padded(settled.displacement[: self.continuum.unknowns])
         force = self.system.unstressed.link_force.copy()
-        early = {row.pile.x: (row, links) for row, links in zip(self._bare.rows, self._bare.row_links, strict=True)}
-        for row, links in zip(self.system.rows, self.system.row_links, strict=True):
-            if row.pile.x in early:
-                old, old_links = early[row.pile.x]
-                displacement[row.own_unknowns] = settled.displacement[old.own_unknowns]
-                force[links] = settled.link_force[old_links]
+        early = {member.key: member for member in self._bare.members}
+        for member in self.system.members:
+            if old := early.get(member.key):
+                displacement[member.own_unknowns] = settled.displacement[old.own_unknowns]
+                force[self.system.links_of(member)] = settled.link_force[self._bare.links_of(old)]
         return State(displacement, settled.stress, force)
 
     def _walk(

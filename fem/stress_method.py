@@ -4,8 +4,8 @@ With T the tension-positive effective stress, n the normal into the sliding mass
 
     sigma_n = -n.T.n        tau = e.T.n        F = sum (c + sigma_n tan phi) dl / sum tau dl
 
-There is no friction where sigma_n < 0, and tau keeps its sign. A pile row counts like soil: the force that it can
-carry joins the upper sum, and the forces that it does carry the lower.
+There is no friction where sigma_n < 0, and tau keeps its sign. A pile row or a bar counts like soil: the force that it
+can carry joins the upper sum, and the forces that it does carry the lower.
 """
 
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from slipcheck.fem.recovery import StressField
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
 from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.staging import History
+from slipcheck.fem.support_forces import support_forces
 from slipcheck.meshing.generate import SectionMesh, standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
@@ -25,7 +26,7 @@ from slipcheck.model.soils import cohesion_at
 from slipcheck.model.values import Face
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
-from slipcheck.surfaces.survey import SEARCHES, survey
+from slipcheck.surfaces.survey import is_search, survey
 from slipcheck.surfaces.trace import Traces
 
 SEGMENTS = 80
@@ -74,8 +75,8 @@ class StressMethod:
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
         fallback = self.fallback(found.face)
-        unrestricted = surface in SEARCHES and not (self._section.model.search.entry or self._section.model.search.exit)
-        skin = skin_warnings(self._section, found.factor) if unrestricted else []
+        searched = is_search(self._section.model, surface)
+        skin = skin_warnings(self._section, found.factor, within_limits=True) if searched else []
         return StressResult(
             method="fe_stress",
             surface=surface,
@@ -137,19 +138,9 @@ class StressMethod:
         along, frame = self._along(traces), traces.frame
         resisting, driving = (traces.total(along[key] * along["length"]) for key in ("strength", "shear_stress"))
         history = self._histories[self._shaking(frame.face)]
-        state, system = history.state, history.system
-        for crossing, row, links in zip(self._piles.crossings(traces), system.rows, system.row_links, strict=True):
-            profile = row.profile(state.displacement, state.link_force[links])
-            shear, axial = (
-                np.interp(crossing.depth, profile["depth"], profile[key]) for key in ("shear", "axial_force")
-            )
-            piece, length = traces.pieces[crossing.piece], along["length"][crossing.piece]
-            sin, cos = (piece["y0"] - piece["y1"]) / length, (piece["x1"] - piece["x0"]) / length
-            driving[crossing.surface] += (frame.sign * shear * cos + axial * sin) / row.pile.spacing
-            if row.pile.action == "active":
-                driving[crossing.surface] -= crossing.force * cos
-            else:
-                resisting[crossing.surface] += crossing.force * cos
+        for surface, carried, limit, active in support_forces(history, traces, self._piles):
+            np.add.at(driving, surface, carried - limit * active)
+            np.add.at(resisting, surface, limit * (not active))
         driven = driving > 1e-3 * resisting
         factor = np.divide(resisting, driving, out=np.full_like(driving, np.nan), where=driven)
         return factor, np.where(driven, Fault.NONE, Fault.NOT_DRIVEN)

@@ -1,18 +1,20 @@
-"""Soil and piles together: forces and stiffness as functions of the displacements."""
+"""Soil, piles, bars and facings together: forces and stiffness as functions of the displacements."""
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from slipcheck.fem import assembly
+from slipcheck.fem.bar import Bar
 from slipcheck.fem.cholesky import FixedPattern
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.links import Links
 from slipcheck.fem.pile_row import PileRow
+from slipcheck.fem.plate import Plate
 from slipcheck.fem.strength import ELASTIC, Reduction
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.pile_schema import Pile
 
 
@@ -28,6 +30,28 @@ class Limits(NamedTuple):
     """(elements, points, 3) c cos phi, sin phi and tensile strength."""
     links: Floats
     """(2, links) least and greatest force."""
+
+
+class Member(Protocol):
+    """A structure with unknowns and links of its own."""
+
+    own_unknowns: Ints
+    fixed: list[int]
+
+    @property
+    def key(self) -> object:
+        """The same in every system that has this member."""
+
+    def load_share(self, nodal: Floats) -> Floats:
+        """For its own unknowns, from that of the soil's nodes."""
+
+    def links(self) -> Links: ...
+
+    def limits(self, reduction: Reduction) -> Floats:
+        """(2, links) least and greatest force."""
+
+
+_Member = TypeVar("_Member", bound=Member)
 
 
 class Supports(NamedTuple):
@@ -48,19 +72,20 @@ class Tangent(NamedTuple):
 
 class System:
     def __init__(self, continuum: Continuum, piles: Sequence[Pile], supports: Supports | None = None) -> None:
-        self.continuum = continuum
-        self.rows: list[PileRow] = []
-        self.unknowns = continuum.unknowns
-        for pile in piles:
-            self.rows.append(PileRow(continuum, pile, self.unknowns))
-            self.unknowns += len(self.rows[-1].own_unknowns)
+        """With these piles, and all the section's reinforcement and facings."""
+        self.continuum, self.unknowns, section = continuum, continuum.unknowns, continuum.section
+        self.members: list[Member] = []
+        self.rows = [self._added(PileRow(continuum, pile, self.unknowns)) for pile in piles]
+        self.bars = [self._added(Bar(continuum, element, self.unknowns)) for element in section.reinforcement]
+        for panel in section.panels:
+            self._added(Plate(continuum, panel, self.unknowns))
         self.free = np.r_[~continuum.fixed, np.ones(self.unknowns - continuum.unknowns, dtype=bool)]
-        self.free[[unknown for row in self.rows for unknown in row.fixed]] = False
+        self.free[[unknown for member in self.members for unknown in member.fixed]] = False
 
-        parts = [row.links() for row in self.rows]
+        parts = [member.links() for member in self.members]
         self._most_push = supports.most if supports else np.empty(0)
         self.links = Links.joined([*parts, supports.links] if supports else parts)
-        self.row_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
+        self._member_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
         element_unknowns = (2 * continuum.nodes[:, :, None] + np.arange(2)).reshape(-1, 12)
         self.matrix = FixedPattern([element_unknowns, self.links.unknowns], self.free)
 
@@ -69,13 +94,16 @@ class System:
         self.elastic = self.respond(self.unstressed, self.unstressed.displacement, self.limits(ELASTIC))[1]
         self.load_share = self._load_share()
 
+    def links_of(self, member: Member) -> slice:
+        return self._member_links[self.members.index(member)]
+
     def padded(self, soil_values: Floats) -> Floats:
-        """Values at the soil's unknowns, with zeros at the piles'."""
+        """Values at the soil's unknowns, with zeros at the members'."""
         return np.pad(soil_values, (0, self.unknowns - len(soil_values)))
 
     def limits(self, reduction: Reduction) -> Limits:
         pushing = np.outer([0, 1] if reduction.factor else [-np.inf, np.inf], self._most_push)
-        links = np.hstack([*(row.limits(reduction) for row in self.rows), pushing])
+        links = np.hstack([*(member.limits(reduction) for member in self.members), pushing])
         return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), links)
 
     def strain(self, displacement: Floats) -> Floats:
@@ -107,10 +135,14 @@ class System:
         step = self.matrix.solve(load - self.internal_force(old.stress, old.link_force))
         return self.respond(old, old.displacement + step, self.limits(ELASTIC))[0]
 
+    def _added(self, member: _Member) -> _Member:
+        self.members.append(member)
+        self.unknowns += len(member.own_unknowns)
+        return member
+
     def _load_share(self) -> Floats:
-        """The share of an even body force that falls on each unknown. A pile's node has that of the soil beside it."""
+        """The share of an even body force that falls on each unknown. A member's has that of the soil beside it."""
         soil = self.continuum
         area = np.bincount(soil.nodes.ravel(), np.repeat(soil.weights.sum(axis=1) / 6, 6))
         nodal = np.maximum(area, 1e-2 * np.median(area)) / area.sum()
-        piles = [np.outer(nodal[row.soil_nodes], [1, 1, row.pile.length]).ravel() for row in self.rows]
-        return np.concatenate([np.repeat(nodal, 2), *piles])
+        return np.concatenate([np.repeat(nodal, 2), *(member.load_share(nodal) for member in self.members)])

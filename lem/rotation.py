@@ -23,6 +23,13 @@ def balance_moments(slices: Slices, vertically: bool) -> Solution:
     return solution
 
 
+def driving_moments(slices: Slices) -> Floats:
+    """The moment about each surface's centre of the known forces that are not passive."""
+    table, traces = slices.table, slices.traces
+    dx, dy = (table[axis] - traces.spread(traces.trials.centre[:, i]) for i, axis in enumerate("xy"))
+    return traces.total(table["moment"] - dx * table["vertical"] - dy * table["horizontal"])
+
+
 def leftover_moment(slices: Slices, k: float) -> float:
     """The driving moment that one surface's strength, times k, leaves unbalanced in Bishop's method."""
     x, y = slices.traces.trials.centre[0]

@@ -46,7 +46,7 @@ def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
     complete, traces = method.balances == "both", slices.traces
     bent = np.isnan(traces.trials.centre[:, 0]) | traces.diverted
     screens = {
-        Fault.FAR_FROM_CIRCLE: _far_from_circle(slices) if method.balances == "moments" else np.False_,
+        Fault.FAR_FROM_CIRCLE: far_from_circle(slices) if method.balances == "moments" else np.False_,
         Fault.M_ALPHA: signs.least_m_alpha < LEAST_M_ALPHA,
         Fault.TENSION: signs.tension > 1,
         Fault.THRUST_LINE: complete & (signs.stray_thrust > 1),
@@ -69,7 +69,7 @@ def _unused_at_bends(slices: Slices, solution: Solution) -> float:
     return float((unused * -np.diff(table["sin"] / table["cos"]))[sharp].sum())
 
 
-def _far_from_circle(slices: Slices) -> Mask:
+def far_from_circle(slices: Slices) -> Mask:
     """Whether some base's normal misses the centre by over 45 degrees, where the surface follows a hard layer.
 
     With forces left unbalanced, F then depends mostly on where the centre happens to be.

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slipcheck.lem.weighing import shaken_between
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.columns import Columns
 from slipcheck.model.compiled import kernel
@@ -34,13 +35,24 @@ class Slices(NamedTuple):
 
 
 def cut(traces: Traces, kh: float) -> Slices:
-    """Slices with their weight, water, distributed loads and earthquake forces."""
+    """Slices with their weight, water, distributed loads and earthquake forces. `kh` is the greatest at any height."""
     frame, model = traces.frame, traces.frame.section.model
     table = np.zeros(len(traces.pieces), dtype=SLICE)
     section, columns = frame.section, frame.columns
     ends = np.zeros(len(table), dtype=bool)
     ends[traces.first[1:] - 1] = True
-    _weigh(columns, frame.soils, traces.pieces, ends, section.water_unit_weight, kh, model.seismic.kv, table)
+    levels, shape = frame.shaking
+    _weigh(
+        columns,
+        frame.soils,
+        traces.pieces,
+        ends,
+        section.water_unit_weight,
+        levels,
+        kh * shape,
+        model.seismic.kv,
+        table,
+    )
     if section.water:
         soil = columns.soil[traces.pieces["strip"], traces.pieces["cell"]]
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), soil)
@@ -62,7 +74,15 @@ def _pond_levels(columns: Columns, least_depth: float) -> Floats:
 
 @kernel
 def _weigh(
-    columns: Columns, soils: Records, pieces: Records, ends: Mask, water: float, kh: float, kv: float, table: Records
+    columns: Columns,
+    soils: Records,
+    pieces: Records,
+    ends: Mask,
+    water: float,
+    kh_levels: Floats,
+    kh: Floats,
+    kv: float,
+    table: Records,
 ) -> None:
     edges, cells, levels, soil_of, unit_weight, water_line, vertical_load, normal_load = columns
     for i in range(len(pieces)):
@@ -70,12 +90,18 @@ def _weigh(
         strip, width, drop = piece["strip"], piece["x1"] - piece["x0"], piece["y0"] - piece["y1"]
         x, y, length = piece["x0"] + width / 2, piece["y0"] - drop / 2, sqrt(width * width + drop * drop)
         across = (x - edges[strip]) / (edges[strip + 1] - edges[strip])
-        column = raised = below = 0.0  # weight per unit width, and its moment about the base
+        column = shaken = raised = below = 0.0  # per unit width: weight, its earthquake force, and that force's moment
         for cell in range(piece["cell"], cells[strip]):
             left = levels[strip, cell + 1, 0]
             above = max(left + (levels[strip, cell + 1, 1] - left) * across - y, below)
             layer = unit_weight[strip, cell] * (above - below)
-            column, raised, below = column + layer, raised + layer * (above + below) / 2, above
+            if len(kh) == 1:
+                shaken, raised = shaken + kh[0] * layer, raised + kh[0] * layer * (above + below) / 2
+            else:
+                force, moment = shaken_between(kh_levels, kh, y + below, y + above)
+                shaken += unit_weight[strip, cell] * force
+                raised += unit_weight[strip, cell] * (moment - force * y)
+            column, below = column + layer, above
         level = water_line[strip, 0] + (water_line[strip, 1] - water_line[strip, 0]) * across
         pond = water * max(level - y - below, 0.0)
         pressure = pond + normal_load[strip, 0] + (normal_load[strip, 1] - normal_load[strip, 0]) * across
@@ -89,8 +115,8 @@ def _weigh(
             s["height"] = min(s["height"], pieces[i + 1]["top0"] - piece["y1"])
         s["weight"] = column * width
         s["vertical"] = (column * (1 - kv) + pressure + surcharge) * width
-        s["horizontal"] = kh * column * width + push
-        s["moment"] = -kh * raised * width - push * below
+        s["horizontal"] = shaken * width + push
+        s["moment"] = -raised * width - push * below
         s["cohesion"] = soil["cohesion"] + soil["gradient"] * max(soil["datum"] - y, 0.0)
         s["tan_friction"] = soil["tan_friction"]
         s["pore"] = soil["ru"] * (column + pond) + soil["piezometric"] * water * max(level - y, 0.0)

@@ -101,3 +101,14 @@ def _facing_one_way(
     if len(ways) > 1:
         raise ModelError(f"{place}.face: the ground has two faces at {level}; add face = 'left' or 'right'")
     return ways[0], found[ways[0]]
+
+
+def available_tension(element: Reinforcement, distance: Floats) -> Floats:
+    """Per unit width, at a distance from `start`: the least of rupture and of pull-out on either side."""
+    tension = np.full_like(distance, element.tensile_strength)
+    if element.bond_strength is not None:
+        length = np.hypot(*np.subtract(element.end, element.start))
+        tension = np.minimum(tension, element.bond_strength * (length - distance))
+        if element.head_capacity is not None:
+            tension = np.minimum(tension, element.head_capacity + element.bond_strength * distance)
+    return tension / (element.spacing or 1)

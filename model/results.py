@@ -82,6 +82,8 @@ class SliceResult(SurfaceResult):
     """Lambda of the methods that solve for it; f of the wedge method; f0 of Janbu's corrected method."""
     least_m_alpha: float | None = None
     yield_coefficient: float | None = None
+    vertical_stress: str | None = None
+    """For horizontal and inclined slices: "overburden" or "segrestin"."""
     slice_table: Mapping[str, Floats] | None = field(default=None, repr=False, metadata=BULKY)
 
 

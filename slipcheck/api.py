@@ -7,6 +7,7 @@ from slipcheck.comparisons.charts import chart_figure, chart_value
 from slipcheck.comparisons.dam_study import dam_check
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_studies import pile_check, pile_design
+from slipcheck.comparisons.reinforcement_study import reinforcement_check
 from slipcheck.comparisons.studies import limit_equilibrium, mesh, run, seepage, strength_reduction, stress_method
 from slipcheck.lem.closed_forms import culmann_wedge, infinite_slope, undrained_circle
 from slipcheck.model.dam_schema import Boundary, Dam, Hilf, Required, Requirements, Seepage
@@ -80,6 +81,7 @@ __all__ = [
     "mesh",
     "pile_check",
     "pile_design",
+    "reinforcement_check",
     "run",
     "seepage",
     "strength_reduction",

@@ -38,7 +38,7 @@ def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
 def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]:
     """Search one face. The prospect keeps the best; the local minima that were reached are returned."""
     frame = prospect.frame
-    ends = _end_pairs(frame)
+    ends = end_pairs(frame)
     grid = np.column_stack([np.repeat(ends, len(BULGES), axis=0), np.tile(BULGES, len(ends))])
     families: list[Family] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
     # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
@@ -51,7 +51,7 @@ def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]
 
 def search_tangent_circles(prospect: Prospect, level: float, rng: np.random.Generator) -> None:
     """Search only the circles whose lowest point is at this y of the frame."""
-    ends, line = _end_pairs(prospect.frame), np.array([[0, level], [prospect.frame.ground[-1, 0], level]])
+    ends, line = end_pairs(prospect.frame), np.array([[0, level], [prospect.frame.ground[-1, 0], level]])
     shape: Shape = partial(_touching_bulge, prospect.frame, line)
     _descend_all(prospect, [(shape, np.column_stack([ends, np.zeros(len(ends))]), 0.0, 4)], rng)
 
@@ -85,7 +85,7 @@ def _chords(frame: Frame, ends: Floats) -> tuple[Floats, Floats, Floats, Floats]
     return x[:, 0] + run / 2, y[:, 0] + rise / 2, np.hypot(run, rise) / 2, np.arctan2(rise, run)
 
 
-def _end_pairs(frame: Frame) -> Floats:
+def end_pairs(frame: Frame) -> Floats:
     """Pairs of stations between which something could drive a slide."""
     model, marks = frame.section.model, stations(frame, 14)
     upper, lower = (marks[(marks >= low) & (marks <= high)] for low, high in frame.limits)

@@ -1,11 +1,13 @@
-"""Where slip surfaces cross the pile rows, and the force that each row gives there."""
+"""Where slip surfaces cross pile rows and reinforcement, and the force that each gives there."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.layers import available_tension
 from slipcheck.model.pile_resistance import MODES, resistance
+from slipcheck.model.reinforcement_schema import Reinforcement
 from slipcheck.model.results import PileForce
 from slipcheck.model.section import Section
 from slipcheck.surfaces.trace import Traces
@@ -40,6 +42,50 @@ def pieces_at(traces: Traces, x: float) -> tuple[Ints, Ints, Floats]:
     )
     y = np.r_[pieces["y0"][piece[inside]], pieces["y1"][last[ending]]]
     return np.r_[surface[inside], ending], np.r_[piece[inside], last[ending]], y
+
+
+class BarCrossing(NamedTuple):
+    """One element's crossings, in the frame."""
+
+    surface: Ints
+    piece: Ints
+    x: Floats
+    y: Floats
+    distance: Floats
+    """From the element's start."""
+    tension: Floats
+    """The most that it can give there, per unit width."""
+    pull: Floats
+    """(2, crossings) the direction of that force on the mass."""
+    outward: Floats
+    """(2, crossings) the way along the element that leads out of the mass."""
+
+
+def bar_crossings(traces: Traces, element: Reinforcement) -> BarCrossing:
+    frame, pieces = traces.frame, traces.pieces
+    start, end = (frame.line(np.array([point]))[0] for point in (element.start, element.end))
+    length = np.hypot(*(end - start))
+    ux, uy = (end - start) / length
+    before, after = (ux * (pieces[f"y{i}"] - start[1]) - uy * (pieces[f"x{i}"] - start[0]) for i in (0, 1))
+    # Neighbouring pieces' ends may differ by rounding; a crossing there must count exactly once.
+    inner = np.ones(len(pieces), dtype=bool)
+    inner[traces.first[:-1]] = False
+    before[inner] = after[np.flatnonzero(inner) - 1]
+    (piece,) = np.nonzero((before < 0) != (after < 0))
+    share, base = before[piece] / (before[piece] - after[piece]), pieces[piece]
+    run, drop = base["x1"] - base["x0"], base["y0"] - base["y1"]
+    x, y = base["x0"] + share * run, base["y0"] - share * drop
+    distance, (sin, cos) = ux * (x - start[0]) + uy * (y - start[1]), np.array([drop, run]) / np.hypot(run, drop)
+    outward = np.outer([ux, uy], -np.sign(ux * sin + uy * cos))
+    # An element that the slide would shorten carries nothing. The mass lifts off its base at the friction angle, which
+    # is also as far as an element's force helps. A tangent one is flexible, and is bent into tension.
+    lift = frame.soils["tan_friction"][frame.columns.soil[base["strip"], base["cell"]]]
+    stretch = outward[1] * (sin - lift * cos) - outward[0] * (cos + lift * sin)
+    stretched = stretch > 0 if element.orientation == "axial" else outward[0] < 0
+    pull = outward if element.orientation == "axial" else np.array([-cos, sin])
+    surface = np.searchsorted(traces.first, piece, side="right") - 1
+    found = (surface, piece, x, y, distance, available_tension(element, distance) * stretched, pull, outward)
+    return BarCrossing._make(part[..., (distance > 0) & (distance < length)] for part in found)
 
 
 class PileRows:

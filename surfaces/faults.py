@@ -17,6 +17,13 @@ class Fault(IntEnum):
     THRUST_LINE = 10
     REVERSED_SHEAR = 11
     FAR_FROM_CIRCLE = 12
+    DIPS = 13
+    OVERHANGS = 14
+    BEYOND_TOE = 15
+    OTHER_DIP = 16
+    STRAY_SIDE_FORCE = 17
+    NO_LAMBDA = 18
+    FACED = 19
 
 
 FAULT_TEXT = {
@@ -32,4 +39,11 @@ FAULT_TEXT = {
     Fault.THRUST_LINE: "the line of thrust is far outside the mass",
     Fault.REVERSED_SHEAR: "the shear between slices drives them instead of resisting",
     Fault.FAR_FROM_CIRCLE: "it follows a hard layer too far from its circle for moments alone to decide",
+    Fault.DIPS: "it does not rise across the slices all the way, so some would have two bases",
+    Fault.OVERHANGS: "it is steeper than square to the slices",
+    Fault.BEYOND_TOE: "it comes out beyond the toe, where Segrestin's stress does not hold",
+    Fault.OTHER_DIP: "it stretches an element that is not parallel to the slices",
+    Fault.STRAY_SIDE_FORCE: "its only roots have tension between slices, or a force outside the mass",
+    Fault.NO_LAMBDA: "no lambda beyond the singular one balances both forces and moments",
+    Fault.FACED: "the facing holds it, as it lies between two layers",
 }

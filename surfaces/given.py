@@ -8,6 +8,7 @@ from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.errors import NoAnswer, point_text
 from slipcheck.model.surface_schema import Surface
 from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.observed import observed_line
 from slipcheck.surfaces.trace import Trials
 
 FINE = 8001
@@ -18,6 +19,8 @@ def masses(frame: Frame, surface: Surface, slices: int) -> list[Trials]:
     """One trial for each separate mass, sliding the frame's way. Raises NoAnswer if none closes on the ground."""
     if surface.log_spiral and frame.sign * (surface.log_spiral.center[0] - surface.log_spiral.start[0]) < 0:
         return []
+    if surface.observed:
+        surface = Surface(name=surface.name, polyline=observed_line(frame.section, surface.observed).tolist())
     line, centre, radius = _outline(frame, surface)
     found, faults = [], []
     for start, end in _buried_spans(frame, line):

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import shapely
+from slipcheck.model.layers import REACH
 
 from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.surfaces.faults import Fault
@@ -29,6 +31,21 @@ def relative_size(traces: Traces) -> Floats:
     return np.asarray(np.where(traces.cracked, np.minimum(size, 4 * width / crack.depth), size) if crack else size)
 
 
+def _behind_facing(traces: Traces) -> Mask:
+    """Whether each mass comes out through an anchored facing, and has the head of no element in it."""
+    frame, held = traces.frame, np.zeros(len(traces.depth), dtype=bool)
+    section, near = frame.section, REACH * frame.section.tolerance
+    if not section.panels or not section.reinforcement:
+        return held
+    (x, y), heads = frame.to_section(*traces.ends), np.array([element.start for element in section.reinforcement])
+    for line in (shapely.LineString(panel.line) for panel in section.panels):
+        if shapely.dwithin(line, shapely.points(heads), near).any():
+            held |= shapely.dwithin(line, shapely.points(x[:, 1], y[:, 1]), near)
+    within = (heads[:, 1] >= y[:, 1:]) & (heads[:, 1] <= y[:, :1])
+    within &= np.abs(heads[:, 0] - x.mean(axis=1, keepdims=True)) <= np.abs(np.diff(x)) / 2 + near
+    return np.asarray(held & ~within.any(axis=1))
+
+
 class Prospect:
     def __init__(self, frame: Frame, objective: Objective, slices: int, least_depth: float | None) -> None:
         """With `least_depth` this is a search, and the limits of `[search]` apply."""
@@ -53,6 +70,7 @@ class Prospect:
             found, fault = self.objective(traces)
             if self.least_depth is not None:
                 fault = np.where(self._off_limits(traces, self.least_depth), Fault.OFF_LIMITS, fault)
+                fault = np.where(_behind_facing(traces), Fault.FACED, fault)
             values[traced], faults[traced] = np.where(fault == Fault.NONE, found, np.inf), fault
         self.faults += np.bincount(faults, minlength=len(Fault))
         return values

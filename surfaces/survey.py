@@ -19,10 +19,14 @@ from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.given import masses
 from slipcheck.surfaces.noncircular_search import BLOCK_STAGES, STAGES, evaluate_sound, search_polylines
+from slipcheck.surfaces.observed import INFERRED
 from slipcheck.surfaces.prospect import Objective, Prospect, relative_size
+from slipcheck.surfaces.simple_search import search_planes, search_spirals
 from slipcheck.surfaces.trace import Traces, Trials, trace
 
-SEARCHES = ("circular", "noncircular")
+SEARCHES = {"circular": "circle", "noncircular": "polyline", "planar": "plane", "log_spiral": "spiral"}
+"""The shape that each finds. A surface named in the model goes before a search of the same name."""
+STEEPEST_SPIRAL = np.tan(np.radians(60))
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,20 @@ def surface_names(model: Model, asked: Sequence[str] | None) -> list[str]:
     return list(dict.fromkeys(asked or [*given, "circular"]))
 
 
+def is_search(model: Model, name: str) -> bool:
+    return all(surface.name != name for surface in model.surfaces)
+
+
+def shape_of(model: Model, name: str) -> str:
+    """One of circle, spiral, plane and polyline."""
+    given = next((surface for surface in model.surfaces if surface.name == name), None)
+    if given is None:
+        return SEARCHES[name]
+    if given.circle or given.log_spiral:
+        return "circle" if given.circle else "spiral"
+    return "plane" if len(given.polyline or ()) == 2 else "polyline"
+
+
 def survey(
     section: Section,
     name: str,
@@ -70,19 +88,28 @@ def survey(
     seeds: Sequence[Floats] = (),
     least_depth: float = 0,
     three_blocks: bool = False,
+    spiral_factor: float | None = None,
+    judge_size: bool = True,
 ) -> Found:
-    """Raises NoAnswer with the reason. `seeds` are left-to-right lines from which a non-circular search also starts."""
+    """Raises NoAnswer with the reason. `seeds` are left-to-right lines from which a non-circular search also starts.
+
+    Spirals have the friction angle mobilised at `spiral_factor`, or else at the objective's own least value.
+    With `judge_size` off, a very small critical surface raises no warning.
+    """
     if section.overhang:
         raise NoAnswer(
             f"the soil overhangs at {section.overhang}; if rock supports it, add a rigid region", "unsupported"
         )
-    if name not in SEARCHES:
+    if not is_search(section.model, name):
         surface = next(surface for surface in section.model.surfaces if surface.name == name)
         return _on_given(section, surface, objective, slices)
     least_depth = max(least_depth, section.model.search.min_depth)
     prospects = [Prospect(Frame(section, face), objective, slices, least_depth) for face in section.faces]
     for prospect in prospects:
-        _search(prospect, name, seeds, three_blocks)
+        if name == "log_spiral":
+            _search_spirals(prospect, spiral_factor)
+        else:
+            _search(prospect, name, seeds, three_blocks)
     faults = np.sum([prospect.faults for prospect in prospects], axis=0)
     rejected = {FAULT_TEXT[fault]: int(faults[fault]) for fault in FAULT_TEXT if faults[fault]}
     best = min(prospects, key=lambda prospect: prospect.lowest)
@@ -90,8 +117,9 @@ def survey(
         counts = "; ".join(f"{count} because {why}" for why, count in rejected.items())
         raise NoAnswer(f"no trial surface gave a factor ({counts or 'the ground falls nowhere that may be searched'})")
     traces, _ = trace(best.frame, best.best, slices)
-    skin = _is_surface_slide(traces, least_depth)
-    return Found(traces, best.lowest, _search_warnings(traces, least_depth, skin), skin, int(faults.sum()), rejected)
+    skin = judge_size and _is_surface_slide(traces, least_depth)
+    warnings = _size_warnings(traces, skin) * judge_size + _limit_warnings(traces, least_depth, skin)
+    return Found(traces, best.lowest, warnings, skin, int(faults.sum()), rejected)
 
 
 def _on_given(section: Section, surface: Surface, objective: Objective, slices: int) -> Found:
@@ -116,6 +144,8 @@ def _on_given(section: Section, surface: Surface, objective: Objective, slices: 
     warnings = [f"it cuts out {count} separate masses; this is the least safe"] * (count > 1)
     if count > 1 and trouble:
         warnings.append(f"another of its masses has no factor, as {FAULT_TEXT[min(trouble)]}")
+    if surface.observed in INFERRED:
+        warnings.append(INFERRED[surface.observed])
     return Found(traces, best.lowest, warnings + _crack_warnings(traces))
 
 
@@ -127,6 +157,9 @@ def _crack_warnings(traces: Traces) -> list[str]:
 def _search(prospect: Prospect, name: str, seeds: Sequence[Floats], three_blocks: bool) -> None:
     frame, model = prospect.frame, prospect.frame.section.model
     rng = np.random.default_rng(model.search.seed)
+    if name == "planar":
+        search_planes(prospect, rng)
+        return
     given: list[Trials] = []
     for surface in model.surfaces:
         if surface.circle or name == "noncircular":
@@ -151,6 +184,16 @@ def _search(prospect: Prospect, name: str, seeds: Sequence[Floats], three_blocks
     search_polylines(prospect, rng, starts, BLOCK_STAGES if three_blocks else STAGES)
 
 
+def _search_spirals(prospect: Prospect, factor: float | None) -> None:
+    section = prospect.frame.section
+    soils, rng = section.soils[section.region_soils], np.random.default_rng(section.model.search.seed)
+    areas = np.array([polygon.area for polygon in section.polygons]) * ~soils["rigid"]
+    friction = float(soils["tan_friction"] @ areas / max(areas.sum(), 1e-300))
+    search_spirals(prospect, friction / (factor or 1), rng)
+    for _ in range(0 if factor or prospect.best is None else 2):
+        search_spirals(prospect, min(friction / prospect.lowest, STEEPEST_SPIRAL), rng)
+
+
 def _is_surface_slide(traces: Traces, least_depth: float) -> bool:
     section, pieces = traces.frame.section, traces.pieces
     soils = section.soils[traces.frame.columns.soil[pieces["strip"], pieces["cell"]]]
@@ -162,14 +205,17 @@ def _is_surface_slide(traces: Traces, least_depth: float) -> bool:
     )
 
 
-def _search_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> list[str]:
+def _size_warnings(traces: Traces, surface_slide: bool) -> list[str]:
+    if surface_slide:
+        return ["a surface slide in cohesionless soil governs; set search.min_depth to look at deeper ones"]
+    small = "it is as small as the search goes, so a local failure governs; see search.min_depth"
+    return [small] if relative_size(traces)[0] < 1.5 else []
+
+
+def _limit_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> list[str]:
     frame, (x, y) = traces.frame, traces.ends
     section, search, warnings = frame.section, frame.section.model.search, []
     length = float(np.hypot(x[0, -1] - x[0, 0], y[0, -1] - y[0, 0]))
-    if surface_slide:
-        warnings.append("a surface slide in cohesionless soil governs; set search.min_depth to look at deeper ones")
-    elif relative_size(traces)[0] < 1.5:
-        warnings.append("it is as small as the search goes, so a local failure governs; see search.min_depth")
     if least_depth and traces.depth[0] < 1.02 * least_depth:
         limit = "search.min_depth" if least_depth == search.min_depth else "the mesh"
         warnings.append(f"it is as shallow as {limit} allows; a shallower one may have a lower F")

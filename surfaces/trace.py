@@ -56,6 +56,12 @@ class Traces(NamedTuple):
         x = np.column_stack([np.where(self.cracked, self.trials.x[:, 0], upper["x0"]), lower["x1"]])
         return x, np.column_stack([np.where(self.cracked, self.trials.y[:, 0], upper["y0"]), lower["y1"]])
 
+    def pick(self, which: Mask) -> "Traces":
+        first = np.r_[0, np.cumsum(np.diff(self.first)[which])]
+        pieces = self.pieces[np.repeat(which, np.diff(self.first))]
+        flags = self.depth[which], self.cracked[which], self.diverted[which]
+        return Traces(self.frame, self.trials.pick(which), pieces, first, *flags)
+
     def spread(self, values: Floats) -> Floats:
         """Repeat a value of the surfaces for each of its pieces."""
         return np.repeat(values, np.diff(self.first))

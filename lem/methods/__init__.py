@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from slipcheck.lem.methods import (
+    aashto,
     bishop,
     corps,
     janbu,
     janbu_corrected,
     janbu_generalized,
+    leshchinsky_bishop,
     lowe_karafiath,
     morgenstern_price,
     ordinary,
@@ -26,6 +28,8 @@ class Method(NamedTuple):
     """A method that balances moments alone needs a centre to take them about."""
     blocks: bool = False
     """Whether it needs a surface of straight stretches."""
+    own_reinforcement: bool = False
+    """Whether it adds the reinforcement itself, in a way of its own."""
 
 
 METHODS = {
@@ -40,4 +44,6 @@ METHODS = {
     "corps": Method(corps.solve, "forces"),
     "lowe_karafiath": Method(lowe_karafiath.solve, "forces"),
     "wedge": Method(wedge.solve, "forces", blocks=True),
+    "aashto": Method(aashto.solve, "moments", own_reinforcement=True),
+    "leshchinsky_bishop": Method(leshchinsky_bishop.solve, "moments", own_reinforcement=True),
 }

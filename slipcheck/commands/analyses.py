@@ -8,25 +8,35 @@ from typing import Annotated
 import typer
 
 import slipcheck
-from slipcheck.commands.options import AlwaysOut, Json, MeshSize, ModelFile, Out, Surfaces, default_folder
+from slipcheck.commands.options import SURFACE_HELP, AlwaysOut, Json, MeshSize, ModelFile, Out, Surfaces, default_folder
 
 app = typer.Typer()
 METHOD_HELP = (
     "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
-    "lowe_karafiath or wedge. Repeat for more. Default: ordinary, bishop and spencer."
+    "lowe_karafiath, wedge; for reinforced slopes also aashto, leshchinsky_bishop, horizontal_2n, horizontal_2n1, "
+    "shahgholi, shahgholi_moment, nouri_3n, nouri_5n1, inclined or inclined_force. Repeat for more. "
+    "Default: ordinary, bishop and spencer."
 )
 
 
 @app.command()
 def run(
     file: ModelFile,
+    methods: Annotated[
+        list[str] | None, typer.Option("--method", metavar="NAME", help="Add a slice method; `lem --help` lists them.")
+    ] = None,
     out: AlwaysOut = None,
     as_json: Json = False,
 ) -> None:
     """Every analysis, side by side."""
     from slipcheck.terminal import report
 
-    report(lambda model, progress: slipcheck.run(model, progress=progress), file, out or default_folder(file), as_json)
+    report(
+        lambda model, progress: slipcheck.run(model, methods=methods, progress=progress),
+        file,
+        out or default_folder(file),
+        as_json,
+    )
 
 
 @app.command()
@@ -96,6 +106,34 @@ def piles(
 
     study = slipcheck.pile_design if design else slipcheck.pile_check
     report(lambda model, progress: study(model, progress=progress), file, out or default_folder(file), as_json)
+
+
+@app.command()
+def reinforcement(
+    file: ModelFile,
+    factor: Annotated[
+        float | None, typer.Option(metavar="F", help="The factor to reach. Default: the target, or else 1.")
+    ] = None,
+    surfaces: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--surface", metavar="NAME", help=f"{SURFACE_HELP} Default: the named ones and all but 'noncircular'."
+        ),
+    ] = None,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """Force in each layer by slices and finite elements, against capacity."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.reinforcement_check(
+            model, factor=factor, surfaces=surfaces, progress=progress
+        ),
+        file,
+        out or default_folder(file),
+        as_json,
+    )
 
 
 @app.command()

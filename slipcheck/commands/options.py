@@ -10,13 +10,13 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document inst
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save results, fields and figures in this folder.")]
 AlwaysOut = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")]
 MeshSize = Annotated[float | None, typer.Option(metavar="H", help="Use one uniform mesh of this element size.")]
+SURFACE_HELP = "A surface named in the model, 'circular', 'noncircular', 'planar' or 'log_spiral'. Repeat for more."
 Surfaces = Annotated[
     list[str] | None,
     typer.Option(
         "--surface",
         metavar="NAME",
-        help="A surface named in the model, 'circular' or 'noncircular'. Repeat for more. "
-        "Default: the named ones and 'circular'.",
+        help=f"{SURFACE_HELP} Default: the named ones and 'circular'.",
     ),
 ]
 

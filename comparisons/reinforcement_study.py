@@ -1,0 +1,57 @@
+"""The force in each layer by every method that gives one, against its capacity."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.parts import dry_section, flow_note, joined, listed, reduced, section_of
+from slipcheck.model.errors import NoAnswer, require
+from slipcheck.model.results import Progress, quiet
+from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
+
+SEARCHED = ("planar", "circular", "log_spiral")
+FACTORS = (0.1, 10)
+
+
+def reinforcement_check(
+    model: Model, *, factor: float | None = None, surfaces: Sequence[str] | None = None, progress: Progress = quiet
+) -> Results:
+    """The force that each slice method needs for a factor of safety, and the force that the finite elements carry.
+
+    `factor` defaults to `[design] target_factor`, or else 1. `surfaces` defaults to the given ones and the searches of
+    planes, circles and log spirals. With no reinforcement in the model, there are only the totals.
+    """
+    from slipcheck.lem.analysis import SLICES
+    from slipcheck.lem.layered.back_analysis import back_calculate
+    from slipcheck.lem.layered.required import REQUIRED_FORCE_METHODS, required_force
+    from slipcheck.surfaces.survey import surface_names
+
+    factor = (dry_section(model).model.design.target_factor or 1.0) if factor is None else float(factor)
+    require(FACTORS[0] <= factor <= FACTORS[1], f"factor: {factor:g} is out of range; use {FACTORS[0]} to {FACTORS[1]}")
+    names = surface_names(model, listed(surfaces) or [*(surface.name for surface in model.surfaces), *SEARCHED])
+    section, water = section_of(model, progress)
+    needed = []
+    for method in REQUIRED_FORCE_METHODS:
+        progress(f"{method}: the force needed for F = {factor:g}")
+        needed += [required_force(section, method, name, factor, SLICES) for name in names]
+    back = back_calculate(section, model.back_analysis) if model.back_analysis else None
+    carried = _carried(section, factor, progress) if section.reinforcement else Results(model=model)
+    limit = "the slices tried only surfaces that rise all the way; check deeper slides with `run`"
+    results = joined(section, water, carried, Results(model=model, notes=(limit, *notes.on_slices(section, []))))
+    return replace(results, reinforcement=(*needed, *carried.reinforcement), back_analysis=back)
+
+
+def _carried(section: Section, factor: float, progress: Progress) -> Results:
+    from slipcheck.fem.bar_forces import bar_forces, no_forces
+    from slipcheck.meshing.generate import standard_mesh
+
+    reduction, mesh = reduced(section, progress, with_davis=False)
+    srm, factors = reduction.results[0], sorted({min(1.0, factor), factor})
+    if srm.status in ("ok", "no_collapse"):
+        forces = bar_forces(section, mesh or standard_mesh(section), srm.face or section.faces[0], factors, progress)
+    else:
+        forces = [no_forces(one, NoAnswer(str(srm.reason), srm.status)) for one in factors]
+    warnings = (*reduction.notes, *notes.on_stiffness(section, "the fem forces"), *flow_note(section, "the fem forces"))
+    return replace(reduction, reinforcement=tuple(forces), notes=warnings)

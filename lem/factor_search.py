@@ -1,0 +1,84 @@
+"""What every limit-equilibrium method does with its equations: find the surface, report it, and seek the yield kh."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import SliceResult
+from slipcheck.model.section import Section
+from slipcheck.model.seismic_schema import MOST_KH
+from slipcheck.surfaces.prospect import Objective
+from slipcheck.surfaces.survey import Found, survey
+from slipcheck.surfaces.trace import Traces
+
+LEAST_FACTOR = 0.01
+
+
+class FactorSearch(ABC):
+    """`kh` is always the greatest at any height; the model's shape of it is kept."""
+
+    three_blocks = False
+
+    def __init__(self, section: Section, method: str, surface: str, points: int, seeds: Sequence[Floats]) -> None:
+        self.section, self.name, self.surface = section, method, surface
+        self._points, self._seeds = points, seeds
+
+    @abstractmethod
+    def factors(self, traces: Traces, kh: float) -> tuple[Floats, Ints]:
+        """F and the Fault of each surface."""
+
+    @abstractmethod
+    def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
+        """The result on one surface, with its slices and the method's own warnings added."""
+
+    def objective(self, kh: float) -> Objective:
+        return partial(self.factors, kh=kh)
+
+    def find(self, kh: float) -> Found:
+        section, blocks = self.section, self.three_blocks
+        return survey(section, self.surface, self.objective(kh), self._points, seeds=self._seeds, three_blocks=blocks)
+
+    def result(self) -> SliceResult:
+        kh = self.section.shaking.peak
+        found = self.find(kh)
+        if found.factor < LEAST_FACTOR:
+            raise NoAnswer(f"F is below {LEAST_FACTOR}: look for a steep face where pore pressure cancels the strength")
+        result = SliceResult(
+            method=self.name,
+            surface=self.surface,
+            factor_of_safety=found.factor,
+            face=found.face,
+            slip_surface=found.slip_surface,
+            surfaces_tried=found.tried,
+            rejected=found.rejected,
+            surface_slide=found.surface_slide,
+        )
+        result = self.detailed(result, found.traces, kh)
+        return replace(result, warnings=(*found.warnings, *result.warnings))
+
+    def yield_coefficient(self) -> float:
+        """The kh at which F is 1, with kv as given. The critical surface is searched anew for each kh tried."""
+        from scipy.optimize import brentq
+
+        def excess(kh: float) -> float:
+            return 1 - 1 / self.find(kh).factor
+
+        try:
+            if (static := excess(0)) < 0:
+                raise NoAnswer("F is below 1 with no earthquake at all", "unstable")
+        except NoAnswer as why:
+            if why.status == "unstable":
+                raise
+            static = 1  # level ground has no static factor, but it does yield
+        low, high = 0.0, 0.25
+        while excess(high) > 0:
+            low, high = high, 2 * high
+            if high > MOST_KH:
+                raise NoAnswer(f"F is still above 1 at kh = {MOST_KH:g}")
+        kh = float(brentq(lambda kh: excess(kh) if kh else static, low, high, xtol=1e-5))
+        if abs(excess(kh)) > 5e-3:
+            raise NoAnswer(f"F jumps past 1 near kh = {kh:.3f}")
+        return kh

@@ -1,0 +1,27 @@
+"""The AASHTO formula, as Shekarian, Ghanbari and Sabermahani quote it (their equation 1):
+
+    F = F_unreinforced + M_T / M_D
+
+F_unreinforced is Bishop's. M_T and M_D are the reinforcement's and the driving moment about the centre.
+"""
+
+import numpy as np
+
+from slipcheck.lem.rotation import balance_moments, driving_moments
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+from slipcheck.lem.supports import add_reinforcement
+from slipcheck.surfaces.faults import Fault
+
+
+def solve(slices: Slices) -> Solution:
+    solution = balance_moments(slices, vertically=True)
+    reinforced = slices._replace(table=slices.table.copy())
+    add_reinforcement(reinforced, all_active=True)
+    driving = driving_moments(slices)
+    held = np.divide(
+        driving - driving_moments(reinforced), driving, out=np.full_like(driving, np.nan), where=driving > 0
+    )
+    solution.factor[:] += np.maximum(held, 0)  # where little drives the mass, a slight negative M_T would swamp F
+    solution.fault[(solution.fault == Fault.NONE) & np.isnan(held)] = Fault.NOT_DRIVEN
+    return solution

@@ -1,0 +1,16 @@
+"""Leshchinsky's form of Bishop's method, as Shekarian, Ghanbari and Sabermahani quote it (their equation 2):
+
+    F = R sum{[c b + (W + T sin theta) tan phi] / m_alpha} / (M_D - M_T)
+
+It is Bishop's method with all reinforcement active, whatever its `action`.
+"""
+
+from slipcheck.lem.rotation import balance_moments
+from slipcheck.lem.slicing import Slices
+from slipcheck.lem.solution import Solution
+from slipcheck.lem.supports import add_reinforcement
+
+
+def solve(slices: Slices) -> Solution:
+    add_reinforcement(slices, all_active=True)
+    return balance_moments(slices, vertically=True)
