@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
-from slipcheck.model.layers import REACH
 
 from slipcheck.model.arrays import Floats, Ints, Mask
+from slipcheck.model.layers import REACH
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.trace import Traces, Trials, trace
