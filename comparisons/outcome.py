@@ -11,6 +11,7 @@ import numpy as np
 
 from slipcheck.comparisons.notes import on_layer_inputs
 from slipcheck.comparisons.pile_limits import pile_checks
+from slipcheck.model.arrays import Floats
 from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.reinforcement_results import BackCalculation, ReinforcementForces
@@ -26,6 +27,8 @@ class Results:
     results: tuple[Result, ...] = ()
     piles: tuple[PileResult, ...] = ()
     pile_curves: tuple[PileCurve, ...] = field(default=(), repr=False)
+    displacement_curve: Mapping[str, Floats] | None = field(default=None, repr=False)
+    """With no piles: `factor`, and the greatest `displacement` as the strength is reduced."""
     seepage: SeepageResult | None = None
     dam: DamResult | None = None
     design: DesignScan | None = None
@@ -100,6 +103,7 @@ class Results:
             "results",
             "piles",
             "pile_curves",
+            "displacement_curve",
             "checks",
             "design",
             "seepage",
@@ -109,7 +113,7 @@ class Results:
             "offered",
             "warnings",
         )
-        return head | {key: _plain(getattr(self, key)) for key in keys}
+        return head | {key: plain(getattr(self, key)) for key in keys}
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write `results.json`, the model, the fields, the slice tables and the figures. Returns the files."""
@@ -117,20 +121,32 @@ class Results:
 
         return save(self, Path(folder))
 
+    def grid(self, name: str | None = None) -> Any:
+        """One set of fields as a pyvista grid: "srm", "stresses", "seepage" and so on. By default the first."""
+        from slipcheck.comparisons.scene import grid_of
+
+        return grid_of(self, name)
+
     def __str__(self) -> str:
-        from slipcheck.comparisons.tables import as_text
+        from slipcheck.comparisons.tables import as_text, render
 
-        return as_text(self)
+        return as_text(render(self))
+
+    def _repr_html_(self) -> str:
+        from slipcheck.comparisons.report.markup import to_html
+        from slipcheck.comparisons.tables import render
+
+        return str(to_html(render(self)))
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
     """The value in JSON's own types, with null for NaN."""
     if is_dataclass(value):
-        return {part.name: _plain(getattr(value, part.name)) for part in fields(value) if part.metadata != BULKY}
+        return {part.name: plain(getattr(value, part.name)) for part in fields(value) if part.metadata != BULKY}
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value

@@ -25,6 +25,8 @@ def run(model: Model, *, methods: Sequence[str] | None = None, progress: Progres
 
     `methods` are slice methods to run besides the usual ones.
     """
+    from slipcheck.fem.displacement_curve import displacement_curve
+
     asked = _slice_methods(methods)
     section, water = section_of(model, progress)
     reduction, adapted = reduced(section, progress, with_davis=True)
@@ -38,7 +40,11 @@ def run(model: Model, *, methods: Sequence[str] | None = None, progress: Progres
     )
     polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
     results = joined(section, water, reduction, piles, _stressed(section, surfaces, False, progress), slices, polyline)
-    return replace(results, offered=tuple(offered))
+    srm, curve = reduction.results[0], None
+    if adapted and srm.face and not model.piles:
+        curve = displacement_curve(section, adapted, srm.face, progress)
+    moved = [*notes.on_stiffness(section, "displacements"), *flow_note(section, "displacements")] if curve else []
+    return replace(results, offered=tuple(offered), displacement_curve=curve, notes=(*results.notes, *moved))
 
 
 def strength_reduction(model: Model, *, mesh_size: float | None = None, progress: Progress = quiet) -> Results:

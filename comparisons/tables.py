@@ -38,9 +38,9 @@ def render(results: Results) -> RenderableType:
     return Group(*parts, *pile_tables.checks(results))
 
 
-def as_text(results: Results) -> str:
+def as_text(shown: RenderableType) -> str:
     text = io.StringIO()
-    Console(file=text, width=110, color_system=None, force_jupyter=False).print(render(results))
+    Console(file=text, width=110, color_system=None, force_jupyter=False).print(shown)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 

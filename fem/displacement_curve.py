@@ -25,7 +25,7 @@ def displacement_curve(
     history, path, start = History(section, mesh, slides), [], None
     try:
         marks = [share * history.stands_to for share in LATE if share * history.stands_to > 1]
-        for factor in history.towards_collapse(marks, STEPS, lambda step: progress(step.replace("piles", "curve"))):
+        for factor in history.towards_collapse(marks, STEPS, progress, "displacement"):
             moved = history.state.displacement[: history.continuum.unknowns].reshape(-1, 2)
             start = moved if start is None else start
             path.append((factor, np.hypot(*(moved - start).T).max()))

@@ -36,8 +36,9 @@ class LiftedHistory(History):
         self._place(elastic=True)
 
     def fields(self) -> Fields:
-        fields = super().fields()
-        return self.continuum.mesh.fields({"displacement": self.built.reshape(-1, 2)}, fields.cell_data)
+        # Displacement counts from placing, so it no longer gives the strain.
+        cells = {name: values for name, values in super().fields().cell_data.items() if "strain" not in name}
+        return self.continuum.mesh.fields({"displacement": self.built.reshape(-1, 2)}, cells)
 
     def _place(self, elastic: bool) -> None:
         def loaded(system: System, state: State, before: Floats, after: Floats) -> State:

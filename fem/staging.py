@@ -100,6 +100,9 @@ class History:
         soil = self.continuum
         xx, yy, xy, zz = -self.state.stress.mean(axis=1).T
         cells = {"stress_xx": xx, "stress_yy": yy, "stress_xy": xy, "stress_zz": zz}
+        exx, eyy, gxy = np.moveaxis(self.system.strain(self.state.displacement), 2, 0)
+        sxx, syy, sxy, _ = np.moveaxis(self.state.stress, 2, 0) / soil.moduli[:, 1:]
+        cells["plastic_shear_strain"] = np.hypot(exx - eyy - (sxx - syy) / 2, gxy - sxy).mean(axis=1)
         displacement = self.state.displacement[: soil.unknowns].reshape(-1, 2)
         pore_pressure = self.loading.pore_pressure.mean(axis=1)
         return soil.mesh.fields({"displacement": displacement}, cells | {"pore_pressure": pore_pressure})

@@ -17,7 +17,8 @@ from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 
 LEAST_M_ALPHA = 0.2
 TENSION_SHARE = 0.5
-"""Tension between slices may reach this share of the greatest compression, beyond what cohesion explains."""
+"""Tension between slices may reach this share of the greatest compression, beyond what cohesion explains.
+Reinforcement explains it too: its force is put on the base, but really ties the slices together."""
 THRUST_SHARE = 0.5
 """The moment that puts a thrust outside the mass may reach this share of the greatest that fits inside."""
 REVERSED_WORK, REVERSED_WORK_WITH_TENSION = 0.002, 0.04
@@ -94,7 +95,7 @@ def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
     strength += forces["normal"] * table["tan_friction"]
     if -strength[strength < 0].sum() > 0.01 * strength[strength > 0].sum():
         found.append("the shear strength of some slices is negative, which lowers F; check the pore pressure")
-    if -forces["thrust"].min() > 0.25 * forces["thrust"].max() > 1e-3 * table["weight"].sum():
+    if -forces["thrust"].min() - table["tied"].sum() > 0.25 * forces["thrust"].max() > 1e-3 * table["weight"].sum():
         found.append("there is tension between slices; if the soil cannot hold it, add or deepen [tension_crack]")
     if _unused_at_bends(slices, solution) > 0.05 * (np.maximum(strength, 0) / table["cos"]).sum():
         found.append("the mass must shear at sharp bends, which slices hardly count, so F errs low; compare with srm")
@@ -106,7 +107,7 @@ def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tu
     least, tension, stray = np.ones(len(factor)), np.zeros(len(factor)), np.zeros(len(factor))
     reversed_shear = np.zeros(len(factor))
     for n in range(len(factor)):
-        push = pull = outside = tallest = cohesion = weight = base_work = pressed_work = side_work = 0.0
+        push = pull = outside = tallest = cohesion = weight = tied = base_work = pressed_work = side_work = 0.0
         for i in range(first[n], first[n + 1]):
             s, side = table[i], forces[i]
             if side["m_alpha"] >= LEAST_M_ALPHA or side["m_alpha"] < s["cos"] / 2:
@@ -115,6 +116,7 @@ def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tu
             off_centre = abs(side["thrust_moment"] - side["thrust"] * s["height"] / 2)
             outside = max(outside, off_centre - abs(side["thrust"]) * s["height"] / 2)
             tallest, cohesion, weight = max(tallest, s["height"]), max(cohesion, s["cohesion"]), weight + s["weight"]
+            tied += s["tied"]
             strength = (s["cohesion"] - s["pore"] * s["tan_friction"]) * s["length"] + side["normal"] * s[
                 "tan_friction"
             ]
@@ -124,7 +126,7 @@ def _measure(table: Records, first: Ints, factor: Floats, forces: Records) -> tu
                 side_work, pressed_work = side_work + work, pressed_work + work * (side["thrust"] > 0)
         reversed_shear[n] = -min(pressed_work / REVERSED_WORK, side_work / REVERSED_WORK_WITH_TENSION) / base_work
         # Any cohesive slope has tension behind its crest, and a thin slide has next to no thrust to judge by.
-        explained = 2 * cohesion * tallest / factor[n] + 0.02 * weight
+        explained = 2 * cohesion * tallest / factor[n] + 0.02 * weight + tied
         tension[n] = pull / (TENSION_SHARE * push + explained)
         stray[n] = outside / (THRUST_SHARE * (push + explained) * tallest)
     return least, tension, stray, reversed_shear

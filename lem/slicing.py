@@ -21,9 +21,10 @@ from slipcheck.surfaces.trace import Traces, between
 
 _GEOMETRY = "x y width length sin cos height"
 _FORCES = "weight vertical horizontal moment passive_vertical passive_horizontal passive_moment"
-SLICE = np.dtype([(name, float) for name in f"{_GEOMETRY} {_FORCES} cohesion tan_friction pore still".split()])
+SLICE = np.dtype([(name, float) for name in f"{_GEOMETRY} {_FORCES} cohesion tan_friction pore still tied".split()])
 """x and y are the middle of the base. `height`, shared with the next slice, and `still`, the still water's thrust,
-belong to the downstream side. `cohesion` and `pore` are stresses on the base."""
+belong to the downstream side. `cohesion` and `pore` are stresses on the base. `tied` is the force of the
+reinforcement that crosses the base."""
 
 
 class Slices(NamedTuple):

@@ -26,6 +26,7 @@ def add_reinforcement(slices: Slices, all_active: bool = False) -> None:
     for element in slices.traces.frame.section.reinforcement:
         crossing = bar_crossings(slices.traces, element)
         force = crossing.tension * crossing.pull
+        slices.table["tied"][crossing.piece] += crossing.tension
         passive = element.action == "passive" and not all_active
         _apply(slices, crossing.piece, (crossing.x, crossing.y), (force[0], force[1]), passive)
 

@@ -3,6 +3,7 @@
 from slipcheck import api_inputs, api_views
 from slipcheck.api_inputs import *  # noqa: F403
 from slipcheck.api_views import *  # noqa: F403
+from slipcheck.comparisons.accuracy_study import accuracy_study
 from slipcheck.comparisons.charts import chart_figure, chart_value
 from slipcheck.comparisons.dam_study import dam_check
 from slipcheck.comparisons.outcome import Results
@@ -71,6 +72,7 @@ __all__ = [
     "Surface",
     "TensionCrack",
     "Water",
+    "accuracy_study",
     "chart_figure",
     "chart_value",
     "culmann_wedge",

@@ -72,18 +72,31 @@ def bar_crossings(traces: Traces, element: Reinforcement) -> BarCrossing:
     inner[traces.first[:-1]] = False
     before[inner] = after[np.flatnonzero(inner) - 1]
     (piece,) = np.nonzero((before < 0) != (after < 0))
-    share, base = before[piece] / (before[piece] - after[piece]), pieces[piece]
+    share = before[piece] / (before[piece] - after[piece])
+    # It may also cross the crack at the upper end, and then pulls on the first slice.
+    first = traces.first[:-1]
+    open_depth = pieces["top0"][first] - pieces["y0"][first]
+    cracked = first[
+        (open_depth > frame.section.tolerance) & ((before[first] < 0) != (before[first] + ux * open_depth < 0))
+    ]
+    piece, share, in_crack = (
+        np.r_[piece, cracked],
+        np.r_[share, 0 * cracked],
+        np.arange(len(piece) + len(cracked)) >= len(piece),
+    )
+    base = pieces[piece]
     run, drop = base["x1"] - base["x0"], base["y0"] - base["y1"]
     x, y = base["x0"] + share * run, base["y0"] - share * drop
+    y[in_crack] -= before[cracked] / (ux or 1)
     distance, (sin, cos) = ux * (x - start[0]) + uy * (y - start[1]), np.array([drop, run]) / np.hypot(run, drop)
-    outward = np.outer([ux, uy], -np.sign(ux * sin + uy * cos))
+    outward = np.outer([ux, uy], -np.sign(np.where(in_crack, ux, ux * sin + uy * cos)))
     # An element that the slide would shorten carries nothing. The mass lifts off its base at the friction angle, which
     # is also as far as an element's force helps. A tangent one is flexible, and is bent into tension.
     lift = frame.soils["tan_friction"][frame.columns.soil[base["strip"], base["cell"]]]
     stretch = outward[1] * (sin - lift * cos) - outward[0] * (cos + lift * sin)
     stretched = stretch > 0 if element.orientation == "axial" else outward[0] < 0
     pull = outward if element.orientation == "axial" else np.array([-cos, sin])
-    surface = np.searchsorted(traces.first, piece, side="right") - 1
+    surface = np.asarray(np.searchsorted(traces.first, piece, side="right") - 1)
     found = (surface, piece, x, y, distance, available_tension(element, distance) * stretched, pull, outward)
     return BarCrossing._make(part[..., (distance > 0) & (distance < length)] for part in found)
 

@@ -123,7 +123,7 @@ def survey(
 
 
 def _on_given(section: Section, surface: Surface, objective: Objective, slices: int) -> Found:
-    prospects, count, invalid = [], 0, []
+    prospects, count, invalid, judged = [], 0, [], []
     for face in SIGN:
         prospect = Prospect(Frame(section, face), objective, slices, None)
         try:
@@ -134,16 +134,18 @@ def _on_given(section: Section, surface: Surface, objective: Objective, slices: 
         prospects.append(prospect)
         count = max(count, len(parts))
         for trials in parts:
+            before = prospect.faults.copy()
             prospect.evaluate(trials)
-    faults = {Fault(int(fault)) for prospect in prospects for fault in np.flatnonzero(prospect.faults)}
-    trouble = faults - {Fault.NONE, Fault.NOT_DRIVEN, Fault.OUTSIDE}
+            judged.append((-float(np.ptp(trials.y)), Fault(int((prospect.faults - before).argmax()))))
+    faults = [fault for _, fault in sorted(judged)]  # the tallest mass is the one that was meant
+    trouble = [fault for fault in faults if fault not in (Fault.NONE, Fault.NOT_DRIVEN, Fault.OUTSIDE)]
     best = min(prospects, key=lambda prospect: prospect.lowest, default=None)
     if best is None or best.best is None:
-        raise invalid[0] if invalid and not trouble else NoAnswer(FAULT_TEXT[min(trouble or faults)])
+        raise invalid[0] if invalid and not trouble else NoAnswer(FAULT_TEXT[(trouble or faults)[0]])
     traces, _ = trace(best.frame, best.best, slices)
     warnings = [f"it cuts out {count} separate masses; this is the least safe"] * (count > 1)
     if count > 1 and trouble:
-        warnings.append(f"another of its masses has no factor, as {FAULT_TEXT[min(trouble)]}")
+        warnings.append(f"another of its masses has no factor, as {FAULT_TEXT[trouble[0]]}")
     if surface.observed in INFERRED:
         warnings.append(INFERRED[surface.observed])
     return Found(traces, best.lowest, warnings + _crack_warnings(traces))

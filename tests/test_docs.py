@@ -6,7 +6,7 @@ import pytest
 from sections import ROOT
 
 import slipcheck
-from slipcheck.lem.methods import METHODS
+from slipcheck.lem.analysis import METHOD_NAMES
 from slipcheck.model.table import Table
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,7 +37,7 @@ def test_every_key_method_and_public_name_is_in_the_manual():
     named = named_in(*(page.name for page in PAGES[1:]))
     tables = [table for base in Table.__subclasses__() for table in (base, *base.__subclasses__())]
     assert {key for table in tables for key in table.model_fields} - named == set()
-    assert set(METHODS) - named_in("limit-equilibrium.md") == set()
+    assert set(METHOD_NAMES) - named_in("limit-equilibrium.md", "reinforcement.md") == set()
     assert set(slipcheck.__all__) - named == set()
 
 

@@ -294,6 +294,20 @@ def test_what_a_method_cannot_take_has_a_reason_and_no_number(model, method, wor
     assert words in result.reason
 
 
+@pytest.mark.parametrize("method", ["janbu", "spencer", "shahgholi", "horizontal_2n"])
+def test_a_search_of_a_wall_meets_rankine(method):
+    """The layers' forces put the slices in tension, which must not screen out the critical plane."""
+    F = factor(cut(4, 90, 20, 0, 35, **layers(0.25, 0.5, 8, 7, 12), search={"min_depth": 3.9}), method, "planar")
+    mobilised = np.arctan(np.tan(np.radians(35)) / F)
+    assert 160 * np.tan(np.pi / 4 - mobilised / 2) ** 2 == pytest.approx(96 / F, rel=0.002)
+
+
+@pytest.mark.parametrize("method", ["spencer", "shahgholi"])
+def test_an_element_holds_across_a_crack(method):
+    model = cut(6, 90, 20, 25, 0, **toe_plane(6, 45) | layers(5, 1, 1, 9, 40), tension_crack={"depth": 2})
+    assert factor(model, method) == pytest.approx((25 * 8 + 40) / (20 * 16), rel=1e-6)
+
+
 def test_a_steep_base_does_not_shed_the_nails():
     """A polyline could otherwise dodge every nail with one segment just past square to them."""
     model = nailed(action="passive")

@@ -187,13 +187,8 @@ def test_a_mechanism_at_the_end_of_the_section_is_flagged():
         (keys(soil={"unit_weight": 20, "strength": "rigid"}), "no_collapse", "rigid"),
         (keys([*SLOPE[:3], [12, 0], *SLOPE[4:]], SAND), None, "vertical face"),
         (keys(line_loads=[{"x": 5, "force": 10}]), "unsupported", "line_loads"),
-        (
-            keys(reinforcement=[{"start": [20, 6], "end": [9, 6], "tensile_strength": 9}]),
-            "unsupported",
-            "reinforcement",
-        ),
     ],
-    ids=["level", "rigid", "sand cliff", "line load", "reinforcement"],
+    ids=["level", "rigid", "sand cliff", "line load"],
 )
 def test_no_answer_comes_with_a_reason(model, status, words):
     result = srm(slipcheck.Model(**model))

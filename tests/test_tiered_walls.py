@@ -34,9 +34,7 @@ def measured(unit_weight, friction, angle, from_the_top, length=9):
 def test_segrestin_and_bastick(peak, kh):
     model = cut(6, 60, 20, 20, 30, seismic={"peak_acceleration": peak}, **toe_plane(6, 40))
     assert Section(model).shaking.peak == pytest.approx(kh, abs=1e-9)
-    assert factor(model, "spencer") == pytest.approx(
-        factor(model.model_copy(update={"seismic": {"kh": kh}}), "spencer")
-    )
+    assert factor(model, "janbu") == pytest.approx(factor(model.model_copy(update={"seismic": {"kh": kh}}), "janbu"))
     assert ("rule ends" in Section(model).shaking.notes[0]) == (peak > 0.45)
 
 

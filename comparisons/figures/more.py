@@ -2,11 +2,30 @@
 
 from collections.abc import Callable, Iterable
 
+from slipcheck.comparisons.figures import reinforcement
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import Row
 
-FIGURES: dict[str, Callable[[Results], Iterable[Plot]]] = {}
-TABLES: dict[str, Callable[[Results], Iterable[Row]]] = {}
-ASSUMPTIONS: dict[str, str] = {}
+FIGURES: dict[str, Callable[[Results], Iterable[Plot]]] = {
+    "reinforcement": reinforcement.demand_plots,
+    "layer_forces": reinforcement.layer_force_plots,
+    "back_analysis": reinforcement.back_analysis_plots,
+}
+TABLES: dict[str, Callable[[Results], Iterable[Row]]] = {
+    "layers": reinforcement.layer_rows,
+    "layer_slices": reinforcement.demand_slice_rows,
+}
+ASSUMPTIONS: dict[str, str] = {
+    "horizontal_2n": "Horizontal slices with no forces between them, and each weight moved onto its base.",
+    "horizontal_2n1": "Horizontal slices with no forces between them, and moments about the centre; N is empirical.",
+    "shahgholi": "Horizontal slices with an assumed vertical force between them, and force equilibrium.",
+    "shahgholi_moment": "Horizontal slices with an assumed vertical force between them, and moments about the centre.",
+    "nouri_3n": "As shahgholi, with the shear between slices found from the top down.",
+    "nouri_5n1": "Horizontal slices in full equilibrium, with shear a fixed share of the vertical force between them.",
+    "inclined": "Slices along the reinforcement, with an assumed vertical stress; moments, or forces on a polyline.",
+    "inclined_force": "Slices along the reinforcement, with an assumed vertical stress and force equilibrium.",
+    "aashto": "Bishop's factor without the reinforcement, plus the reinforcement's moment over the driving moment.",
+    "leshchinsky_bishop": "Bishop's method, with the reinforcement's force not divided by F.",
+}
 """For the report: what each method takes for granted, in a sentence or two."""

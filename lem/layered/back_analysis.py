@@ -17,7 +17,6 @@ from slipcheck.model.reinforcement_results import BackCalculation, LayerShaking
 from slipcheck.model.reinforcement_schema import BackAnalysis
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import bar_crossings
-from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.survey import survey
 from slipcheck.surfaces.trace import Traces
 
@@ -72,6 +71,4 @@ def _back_calculate(section: Section, asked: BackAnalysis) -> BackCalculation:
 
 
 def _largest_first(traces: Traces) -> tuple[Floats, Ints]:
-    faults = shape_faults(traces, 0.0)
-    x, y = traces.ends
-    return 1 / np.diff(x)[:, 0], np.where(y[:, 1] > y[:, 0], Fault.NOT_DRIVEN, faults)
+    return 1 / np.diff(traces.ends[0])[:, 0], shape_faults(traces, 0.0)

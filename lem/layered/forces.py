@@ -61,6 +61,7 @@ class Loaded(NamedTuple):
                 share = np.maximum(np.minimum(upper, high) - np.maximum(lower, low), 0)
             else:
                 share = 1.0 * ((lower <= height) & (height <= upper))
+            share[layers.first[:-1]] += layers.total(share) == 0  # it crosses the crack
             force = force * share / np.maximum(layers.total(share), 1e-300)[owner]
             prefix = "passive_" if element.action == "passive" else ""
             table[f"{prefix}horizontal"] -= force

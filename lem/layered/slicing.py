@@ -77,7 +77,8 @@ def shape_faults(traces: Traces, dip: float) -> Ints:
     slack = 1e-9 * np.hypot(run, rise)
     dips = np.logical_or.reduceat(rise * np.cos(dip) - run * np.sin(dip) > -slack, traces.first[:-1])
     overhangs = np.logical_or.reduceat(run * np.cos(dip) + rise * np.sin(dip) < -slack, traces.first[:-1])
-    return np.select([dips, overhangs], [Fault.DIPS, Fault.OVERHANGS], Fault.NONE)
+    uphill = traces.total(rise) > 0
+    return np.select([uphill, dips, overhangs], [Fault.NOT_DRIVEN, Fault.DIPS, Fault.OVERHANGS], Fault.NONE)
 
 
 def cut_layers(traces: Traces, dip: float, count: int, levels: Floats | None = None) -> Layers:

@@ -187,7 +187,7 @@ def chart(
     with exit_on_error(), show_progress() as progress:
         if out:
             with write_file(out, (".png", ".svg", ".pdf")) as draft:
-                slipcheck.chart_figure(kind, progress=progress, **inputs).savefig(draft, dpi=150)
+                slipcheck.chart_figure(kind, progress=progress, **inputs).savefig(draft)
         else:
             values = slipcheck.chart_value(kind, **inputs)
     document = {"format": 1, "chart": kind, "inputs": inputs, "values": values, "file": out and str(out)}
@@ -210,7 +210,7 @@ def mesh(
         model = slipcheck.load(file)
         with write_file(out, FORMATS) as draft, naming(file):
             fields = slipcheck.mesh(model, mesh_size=mesh_size)
-            write_fields(fields, draft)
+            write_fields(fields, draft, list(model.materials))
     written = {"file": str(out), "elements": len(fields.triangles), "nodes": len(fields.points)}
     document = slipcheck.Results(model=model).to_dict() | {"mesh": written}
     typer.echo(json.dumps(document) if as_json else f"Wrote {len(fields.triangles):,} elements to {out}")
