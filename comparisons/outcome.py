@@ -69,8 +69,7 @@ class Results:
                 owners.setdefault(warning, {})[label] = None
         return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + [
             *self.notes,
-            *on_layer_inputs(self),
-        ]
+            *on_layer_inputs(self), *self.model.warnings]
 
     @property
     def checks(self) -> list[PileCheck]:

@@ -13,7 +13,7 @@ from slipcheck.commands.options import SURFACE_HELP, AlwaysOut, Json, MeshSize, 
 app = typer.Typer()
 METHOD_HELP = (
     "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
-    "lowe_karafiath, wedge; for reinforced slopes also aashto, leshchinsky_bishop, horizontal_2n, horizontal_2n1, "
+    "lowe_karafiath, wedge, and for reinforced slopes aashto, leshchinsky_bishop, horizontal_2n, horizontal_2n1, "
     "shahgholi, shahgholi_moment, nouri_3n, nouri_5n1, inclined or inclined_force. Repeat for more. "
     "Default: ordinary, bishop and spencer."
 )
