@@ -10,6 +10,7 @@ import numpy as np
 from slipcheck.comparisons.model_copy import model_hash
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.safe_files import INDEX, Writer, read_index, save_files
+from slipcheck.comparisons.sweeps.study import Study
 from slipcheck.model.errors import ModelError, require, suggest
 from slipcheck.model.results import Progress, quiet
 from slipcheck.model.schema import Model
@@ -22,7 +23,9 @@ WIDTHS = (70, 400)
 """In mm."""
 
 
-def plot(source: Model | Results, figure: str | None = None, *, panel: str | None = None, ax: Any = None) -> Any:
+def plot(
+    source: Model | Results | Study, figure: str | None = None, *, panel: str | None = None, ax: Any = None
+) -> Any:
     """Draw a figure on `ax`, or on a new pyplot figure, and return the axes. docs/figures.md names the figures.
 
     A figure of several panels takes and returns a list of axes, unless `panel` picks one.
@@ -49,15 +52,16 @@ def plot(source: Model | Results, figure: str | None = None, *, panel: str | Non
     return ax
 
 
-def available(source: Model | Results, names: Sequence[str]) -> "dict[str, Plot]":
+def available(source: Model | Results | Study, names: Sequence[str]) -> "dict[str, Plot]":
     """The figures of these names, or with none all that there are. A model is meshed only if 'mesh' is named."""
     from slipcheck.comparisons.figures.catalogue import plots_of
     from slipcheck.comparisons.figures.mechanism import mesh_plot
+    from slipcheck.comparisons.figures.studies import study_plots
     from slipcheck.comparisons.parts import dry_section
     from slipcheck.meshing.generate import standard_mesh
 
-    if isinstance(source, Results):
-        plots = plots_of(source)
+    if isinstance(source, Results | Study):
+        plots = plots_of(source) if isinstance(source, Results) else study_plots(source)
         require(bool(plots), "these results have nothing to draw")
     else:
         section = dry_section(source)
@@ -66,7 +70,7 @@ def available(source: Model | Results, names: Sequence[str]) -> "dict[str, Plot]
         if "mesh" in names:
             plots["mesh"] = mesh_plot(bare, "The mesh of the stress method", standard_mesh(section).fields({}, {}))
     for name in names:
-        known = plots if isinstance(source, Results) else ["model", "mesh"]
+        known = ["model", "mesh"] if isinstance(source, Model) else plots
         require(name in plots, f"there is no figure '{name}' here; {suggest(name, known)}")
     return {name: plots[name] for name in names or plots}
 

@@ -41,7 +41,7 @@ class Window:
         plotter.camera.parallel_scale = height / 2 / pixels
         if not off_screen:
             plotter.enable_2d_style()
-            plotter.add_text(KEYS, "upper_right", font_size=8, color="gray")
+            plotter.add_text(KEYS, position="upper_right", font_size=8, color="gray")
         plotter.add_key_event("Right", lambda: self.step(1))
         plotter.add_key_event("Left", lambda: self.step(-1))
         plotter.add_key_event("d", lambda: self.toggle("deformed"))
@@ -71,7 +71,11 @@ class Window:
         if edges is not None and self.meshed:
             plotter.add_mesh(edges, color="gray", opacity=0.35, line_width=1, name="edges", **options)
         plotter.add_text(
-            f" {self.name}{deformation}\n {view.label}", "upper_left", font_size=11, color="black", name="title"
+            f" {self.name}{deformation}\n {view.label}",
+            position="upper_left",
+            font_size=11,
+            color="black",
+            name="title",
         )
         plotter.reset_camera_clipping_range()
         plotter.render()

@@ -13,8 +13,8 @@ gmsh)
     packages=$("$2" -c "from slipcheck.meshing.session import SYSTEM_PACKAGES; print(SYSTEM_PACKAGES)")
     ;;
 tests)
-    probe="import ctypes.util, shutil; assert shutil.which('chromium') and ctypes.util.find_library('EGL_mesa')"
-    packages="chromium libegl1 libegl-mesa0 libgl1-mesa-dri"
+    probe="import ctypes.util, shutil; assert shutil.which('chromium') and shutil.which('pdftotext') and ctypes.util.find_library('EGL_mesa')"
+    packages="chromium poppler-utils libegl1 libegl-mesa0 libgl1-mesa-dri"
     ;;
 esac
 "$2" -c "$probe" 2>/dev/null && exit 0

@@ -21,7 +21,7 @@ from slipcheck.model.reading import load
 from slipcheck.model.results import Progress, Result
 from slipcheck.model.schema import Model
 
-BAD_INPUT, NO_ANSWER = 2, 3
+BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 PIPED_WIDTH = 120
 
 
@@ -76,8 +76,11 @@ def exit_on_error() -> Iterator[None]:
     try:
         yield
     except (ModelError, NoAnswer) as error:
-        typer.echo(printable(f"error: {error}"), err=True)
+        typer.echo(printable(". ".join([f"error: {error}", *getattr(error, "__notes__", ())])), err=True)
         raise typer.Exit(BAD_INPUT if isinstance(error, ModelError) else NO_ANSWER) from None
+    except KeyboardInterrupt as error:
+        typer.echo(printable(". ".join(["Stopped", *getattr(error, "__notes__", ())])), err=True)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -19,9 +20,9 @@ from slipcheck.lem.methods import METHODS
 EXAMPLE = ROOT / "examples" / "piled_slope.toml"
 
 
-def command(*words, cwd):
+def command(*words, cwd, env=None):
     program = Path(sys.executable).with_name("slipcheck")
-    return subprocess.run([program, *map(str, words)], cwd=cwd, capture_output=True, text=True, check=False)
+    return subprocess.run([program, *map(str, words)], cwd=cwd, env=env, capture_output=True, text=True, check=False)
 
 
 def written(folder, model):
@@ -32,7 +33,8 @@ def written(folder, model):
 @pytest.fixture(scope="module")
 def main_job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    done = command("run", EXAMPLE, cwd=folder)
+    no_graphics = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
+    done = command("run", EXAMPLE, cwd=folder, env=no_graphics | {"__EGL_VENDOR_LIBRARY_FILENAMES": os.devnull})
     assert done.returncode == 0, done.stderr
     return done, folder / "piled_slope_results"
 

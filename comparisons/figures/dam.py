@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -29,7 +30,7 @@ def surface_plots(results: Results) -> Iterator[Plot]:
                 name = f"{cell_name(cell)}: F = {lowest.factor_of_safety:.3f}"
                 ax.plot(*lowest.slip_surface.points.T, zorder=4, label=name, **line_style(number))
 
-    caption = "Spencer's lowest surface in each load case that has a requirement and no earthquake."
+    caption = "Spencer's lowest surface in each judged load case with no earthquake. The reservoir is drawn full."
     yield on_section(results, "section", caption, draw)
 
 
@@ -37,9 +38,9 @@ def factor_plots(results: Results) -> Iterator[Plot]:
     def draw(ax: Axes) -> None:
         for row, cell in enumerate(cells):
             for number, factor in enumerate(factors_of(cell)):
-                style = {"color": COLOURS[number], "fillstyle": "none", "markersize": 5, "mew": 0.8}
+                style: dict[str, Any] = {"color": COLOURS[number], "fillstyle": "none", "markersize": 5, "mew": 0.8}
                 if factor:
-                    ax.plot(factor, row, MARKERS[number], label=COLUMNS[number], gid=cell_name(cell), **style)  # type: ignore[arg-type]
+                    ax.plot(factor, row, MARKERS[number], label=COLUMNS[number], gid=cell_name(cell), **style)
             if cell.required:
                 ax.plot(cell.required, row, "k|", markersize=9, mew=1.5, label="required", gid=cell_name(cell))
         name_rows(ax, [cell_name(cell) for cell in cells], 3)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from slipcheck.comparisons.figures.plot import Plot
-from slipcheck.comparisons.figures.section import on_section
+from slipcheck.comparisons.figures.section import name_earthquake, on_section
 from slipcheck.comparisons.figures.style import COLOURS, STRAIN, line_style
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.arrays import Floats
@@ -19,6 +19,7 @@ def mechanism_plots(results: Results) -> Iterator[Plot]:
     sheared = next((found for found in _with_fields(results) if "shear_strain" in found[1].cell_data), None)
 
     def draw(ax: Axes, section: Section) -> None:
+        name_earthquake(ax, section)
         if sheared:
             draw_mechanism(ax, *sheared)
         draw_surfaces(ax, section, results)

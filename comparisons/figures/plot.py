@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import bidirectional
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -98,6 +99,9 @@ def wrapped(text: str, inches: float, points: float) -> str:
     """Users' text, broken into lines no wider than `inches` in type of that size."""
     text, lines = printable(text), [""]
     text = text if len(text) <= LONGEST_NAME else f"{text[:LONGEST_NAME]}…"
+    # A line that starts in Persian would be set from right to left as a whole, its numbers and units too.
+    mark = "\N{LEFT-TO-RIGHT MARK}" * (": " in text and any(bidirectional(letter) in ("R", "AL") for letter in text))
+    text = mark + text.replace(": ", f"{mark}: ")
     if _inches(text, points) <= inches:
         return text
     for word in text.split():

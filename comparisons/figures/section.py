@@ -24,6 +24,7 @@ from slipcheck.surfaces.given import masses
 
 def model_plots(results: Results) -> Iterator[Plot]:
     def draw(ax: Axes, section: Section) -> None:
+        name_earthquake(ax, section)
         _draw_boundaries(ax, section)
         _draw_given_surfaces(ax, section)
 
@@ -141,6 +142,11 @@ def _draw_loads(ax: Axes, section: Section) -> None:
         ax.annotate("", tuple(tip), tuple(tail), arrowprops={"arrowstyle": "-|>", "color": "0.2", "shrinkB": 0})
         name = f"line load, {line_load.force:g} {units.force}/{units.length}"
         ax.plot(*np.array([tail, tip]).T, color="0.2", lw=1, label=name)
+
+
+def name_earthquake(ax: Axes, section: Section) -> None:
+    """In the legend alone."""
+    model = section.model
     if (shaking := section.shaking).peak or model.seismic.kv:
         kh = " to ".join(dict.fromkeys(f"{value:.3g}" for value in (shaking.kh.min(), shaking.peak)))
         kv = f", kv {model.seismic.kv:g}" * bool(model.seismic.kv)

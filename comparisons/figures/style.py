@@ -19,7 +19,8 @@ DPI = 300
 FORMATS = ("png", "svg", "pdf")
 
 COLOURS = ("#003f88", "#d55e00", "#000000", "#009e73", "#b0408f", "#3d9fd9", "#7a5c00")
-DASHES = ("-", (0, (6, 2)), (0, (1.2, 1.2)), (0, (6, 1.5, 1.2, 1.5)), (0, (3, 3)), (0, (6, 1.2, 1, 1.2, 1, 1.2)))
+_PATTERNS = (6, 2), (1.2, 1.2), (6, 1.5, 1.2, 1.5), (3, 3), (6, 1.2, 1, 1.2, 1, 1.2), (12, 1.5), (1, 1, 1, 4)
+DASHES = ("-", *((0, pattern) for pattern in _PATTERNS))
 MARKERS = "osD^vP*X"
 SOIL_COLOURS = ("#f3ecdc", "#d5dfcb", "#e3d5c3", "#d3dbe3", "#e8dade", "#e6e6c4", "#cfe0dc", "#dcd6e6")
 SOIL_HATCHES = ("", "..", "//", "\\\\", "--", "oo", "xx", "||", "++")
@@ -55,7 +56,7 @@ _ONE_AT_A_TIME = RLock()
 
 
 def line_style(number: int) -> dict[str, Any]:
-    """Keywords for `plot`. No two of the first 42 are alike."""
+    """Keywords for `plot`. No two of the first 56 are alike."""
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number % len(DASHES)]}
 
 

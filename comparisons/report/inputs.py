@@ -5,34 +5,17 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
+from slipcheck.comparisons.key_units import unit_of
 from slipcheck.model.schema import Material, Model
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA, UNITS
 
 MOST_POINTS, MOST_COLUMNS = 40, 5
-LENGTHS = (
-    "x length diameter spacing polygon polyline piezometric_line line center radius start end depth min_depth entry "
-    "exit size cohesion_datum left_level right_level base_level levels thickness first_level vertical_spacing "
-    "max_head_displacement slip_depth free_length slope_length distance_from_toe head_displacement head"
-)
-DIMENSIONS = {
-    **dict.fromkeys(LENGTHS.split(), "{length}"),
-    **dict.fromkeys(("unit_weight", "saturated_unit_weight"), "{force}/{length}³"),
-    **dict.fromkeys(("cohesion", "undrained_cohesion", "youngs_modulus", "pressure"), "{stress}"),
-    **dict.fromkeys(("materials.tensile_strength", "lateral_stiffness", "subgrade_stiffness"), "{stress}"),
-    **dict.fromkeys(("max_moment", "piles.moment_capacity"), "{force} {length}"),
-    **dict.fromkeys(("max_shear", "piles.shear_capacity", "piles.force"), "{force}"),
-    **dict.fromkeys(("line_loads.force", "driving_force", "facings.shear_capacity"), "{force}/{length}"),
-    "cohesion_gradient": "{stress}/{length}",
-    "bending_stiffness": "{force} {length}²",
-    "permeability": "{length}/time",
-    "dip": "°",
-    "piles.head": "",
-}
 
 
 class Cell(NamedTuple):
     text: str
     default: bool = False
+    unit: str = ""
 
 
 class InputTable(NamedTuple):
@@ -63,9 +46,17 @@ def input_tables(model: Model, with_dam: bool) -> Iterator[InputTable]:
         for first in range(0, len(cells), wide):
             shown = list(cells)[first : first + wide]
             keys = dict.fromkeys(key for item in shown for key in cells[item])
-            rows = [(key, _unit(model, name, key), [cells[item].get(key, Cell("")) for item in shown]) for key in keys]
+            rows = [_row(key, [cells[item].get(key, Cell("")) for item in shown]) for key in keys]
             if rows:
                 yield InputTable(name, shown, rows)
+
+
+def _row(key: str, cells: list[Cell]) -> tuple[str, str, list[Cell]]:
+    """The unit goes with each value if they differ, as between a sheet of reinforcement and a row of nails."""
+    units = {cell.unit for cell in cells if cell.unit}
+    if len(units) > 1:
+        return key, "", [cell._replace(text=f"{cell.text} {cell.unit}") for cell in cells]
+    return key, "".join(units), cells
 
 
 def _cells(table: BaseModel, model: Model, prefix: str = "") -> Iterator[tuple[str, Cell]]:
@@ -74,13 +65,14 @@ def _cells(table: BaseModel, model: Model, prefix: str = "") -> Iterator[tuple[s
         if value is None:
             value, given = _implied(table, key, model), False
         if isinstance(value, BaseModel):
-            if given or key in ("required",) or prefix.startswith("required"):
+            if given or key == "required" or prefix.startswith("required"):
                 yield from _cells(value, model, f"{prefix}{key}.")
         elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
             for number, item in enumerate(value, 1):
                 yield from _cells(item, model, f"{prefix}{key}[{number}].")
         elif value not in (None, ()) and (given or value or key in ("cohesion", "friction_angle")):
-            yield prefix + key, Cell(_text(value), not given)
+            unit = None if isinstance(value, str) else unit_of(table, key, model.units)
+            yield prefix + key, Cell(_text(value), not given, unit or "")
 
 
 def _implied(table: BaseModel, key: str, model: Model) -> object:
@@ -93,12 +85,6 @@ def _implied(table: BaseModel, key: str, model: Model) -> object:
     if table is model.water and key == "unit_weight" and (model.water.piezometric_line or model.water.seepage):
         return units.water_unit_weight
     return PILE_MODULUS_KPA * units.kilopascal if key == "youngs_modulus" else None
-
-
-def _unit(model: Model, table: str, key: str) -> str:
-    last = key.rpartition(".")[2]
-    dimension = DIMENSIONS.get(f"{table}.{last}", DIMENSIONS.get(last, "°" * last.endswith("angle")))
-    return dimension.format(**UNITS[model.units]._asdict())
 
 
 def _text(value: object) -> str:

@@ -8,6 +8,8 @@ from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
+from slipcheck.comparisons.text import plain_text
+
 LONGEST_WORD = 24
 """A cell with a longer one may be broken anywhere."""
 _COLOURS = {"red": "#b3261e", "green": "#1b6e3c", "yellow": "#8a5a00"}
@@ -41,11 +43,9 @@ def _cell(tag: str, column: Column, content: RenderableType) -> Markup:
 
 
 def _inline(content: RenderableType) -> Markup:
-    console = Console(file=io.StringIO(), width=110, color_system=None, force_jupyter=False)
     if not isinstance(content, str | Text):
-        with console.capture() as captured:
-            console.print(content)
-        return Markup("<pre>{}</pre>").format(captured.get())
+        return Markup("<pre>{}</pre>").format(plain_text(content))
+    console = Console(file=io.StringIO(), force_jupyter=False)
     text = Text.from_markup(content, emoji=False) if isinstance(content, str) else content
     styled = ((piece.text, piece.style) for piece in text.render(console))
     pieces = styled if text.spans else [(text.plain, console.get_style(text.style))]

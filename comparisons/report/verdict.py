@@ -62,7 +62,7 @@ def _factors(results: Results) -> Iterator[Finding]:
     ran = {one.method for one in results.results if one.status != "not_applicable"}
     for one in results.results:
         if one.status != "ok" and (one.status != "not_applicable" or one.method not in ran):
-            yield Finding("undecided", f"{one.label} has no answer: {one.reason}.")
+            yield Finding("unjudged" if results.answered else "undecided", f"{one.label} has no answer: {one.reason}.")
 
 
 def _piles(results: Results) -> Iterator[Finding]:
@@ -78,10 +78,10 @@ def _piles(results: Results) -> Iterator[Finding]:
     if checks and all(check.passed for check in checks):
         yield Finding("pass", f"The piles are within their limits in {len(checks)} of {len(checks)} checks.")
     for pile in results.piles:
-        where = f"Piles '{pile.name}' ({pile.method}, {state_name(pile)})"
+        where = f"Piles '{pile.name}' ({pile.basis if pile.method == 'reference' else pile.method}, {state_name(pile)})"
         if pile.status not in ("ok", "not_applicable"):
             yield Finding("undecided", f"{where} have no answer: {pile.reason}.")
-        elif not checks and pile.head_displacement is not None and pile.method in ("fem", "springs", "hajiazizi"):
+        elif not checks and pile.head_displacement is not None and pile.state in ("working", "target", "given"):
             yield Finding("unjudged", f"{where}: the head moves {per_length * pile.head_displacement:.3g} {small}.")
 
 

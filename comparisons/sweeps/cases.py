@@ -1,0 +1,126 @@
+"""The cases of a sweep: a grid of values, a table of them, or every row of a table at every point of a grid."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from slipcheck.comparisons.sweeps.keys import Key, find_keys
+from slipcheck.model.errors import ModelError, require
+from slipcheck.model.importing.records import read_records
+from slipcheck.model.numerals import plain
+from slipcheck.model.schema import Model
+
+MOST_CASES = 1_000_000
+NAME_COLUMNS = ("name", "case")
+
+Table = str | PathLike[str] | Sequence[Mapping[str, object]]
+
+
+class Cases(NamedTuple):
+    keys: list[Key]
+    size: int
+    values: Callable[[int], list[Any]]
+    """Of one case, counted from 0: a value for each key, in JSON's own types. None leaves a key as it is."""
+    name: Callable[[int], object] | None = None
+
+
+def require_few(count: float) -> None:
+    require(count <= MOST_CASES, f"that is {count:,.0f} cases, and the limit is {MOST_CASES:,}; use fewer")
+
+
+def sweep_cases(model: Model, vary: Mapping[str, Iterable[object] | str], table: Table | None) -> Cases:
+    """The first key changes slowest, and the rows of the table more slowly still."""
+    require(bool(vary) or table is not None, "there is nothing to vary; give --vary KEY=VALUES or --cases FILE")
+    rows = [{}] if table is None else _rows(table)
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    named = next((heading for heading in headings if heading.lower() in NAME_COLUMNS), None)
+    columns = [heading for heading in headings if heading != named]
+    axes = [_axis(key, values) for key, values in vary.items()]
+    keys, points = find_keys(model, [*columns, *vary]), math.prod(map(len, axes))
+    require(bool(keys), "the cases set no key; head a column with one, such as materials.clay.cohesion")
+    require_few(len(rows) * points)
+
+    def values(case: int) -> list[Any]:
+        row, on_grid = rows[case // points], []
+        for axis in reversed(axes):
+            case, at = divmod(case, len(axis))
+            on_grid.append(axis[at])
+        return [*(row.get(column) for column in columns), *reversed(on_grid)]
+
+    return Cases(keys, len(rows) * points, values, (lambda case: rows[case // points].get(named)) if named else None)
+
+
+def _rows(table: Table) -> list[dict[str, Any]]:
+    if isinstance(table, str | PathLike):
+        records = read_records(Path(table)).values()
+        rows = [
+            {
+                key: cell if key.lower() in NAME_COLUMNS or not isinstance(cell, str) else _typed(cell)
+                for key, cell in row.items()
+            }
+            for row in records
+        ]
+    else:
+        rows = [{str(key): _json_value(key, value) for key, value in row.items()} for row in table]
+    require(bool(rows), "the table of cases has no rows; add one for each case")
+    return rows
+
+
+def _axis(key: str, values: Iterable[object] | str) -> list[Any]:
+    if isinstance(values, str):
+        values = _listed(key, values)
+    require(isinstance(values, Iterable), f"{key}: give a list of values")
+    found = [_json_value(key, value) for value in values]
+    require(bool(found), f"{key}: has no values; give some, as in {key}=1,2,5 or {key}=0:10:2")
+    return found
+
+
+def _json_value(key: str, value: object) -> Any:
+    try:
+        return json.loads(json.dumps(value, allow_nan=False, default=lambda array: array.tolist()))
+    except (ValueError, AttributeError):
+        raise ModelError(f"{key}: {value!r} is no value for a model; give a finite number, text or a list") from None
+
+
+def _listed(key: str, text: str) -> list[Any]:
+    """`1,2,5`, or `first:last:step`. Lists and quoted text are read as JSON."""
+    if text.lstrip().startswith(("[", '"')):
+        found = _typed(f"[{text}]")
+        require(isinstance(found, list), f"{key}: cannot read {text}; check its brackets and quotes")
+        return list(found)
+    items = [item.strip() for item in text.split(",")] if text.strip() else []
+    require(all(items), f"{key}: has an empty value; remove the spare comma")
+    return [value for item in items for value in (_stepped(key, item) if ":" in item else [_typed(item)])]
+
+
+def _stepped(key: str, text: str) -> list[float]:
+    """In decimals, so that 0:0.3:0.1 ends at 0.3."""
+    try:
+        first, last, step = (Decimal(plain(part)) for part in text.split(":"))
+        steps = (last - first) / step
+        require(
+            steps >= 0 and steps.is_finite(), f"{key}: steps of {step} do not lead from {first} to {last}; correct one"
+        )
+    except ModelError:
+        raise
+    except (ValueError, ArithmeticError, InvalidOperation):
+        raise ModelError(f"{key}: cannot read '{text}'; write a range as first:last:step, such as 10:30:5") from None
+    require_few(float(steps) + 1)
+    require(steps == int(steps), f"{key}: steps of {step} from {first} miss {last}; the third number is the step")
+    return [float(first + number * step) for number in range(int(steps) + 1)]
+
+
+def _typed(text: str) -> Any:
+    """A number, true, false or a list if it reads as one. Other text is for the model to judge."""
+    try:
+        value = float(plain(text))
+    except ValueError:
+        try:
+            return json.loads(text.lower() if text.lower() in ("true", "false") else text, parse_constant=str)
+        except ValueError:
+            return text
+    return value if math.isfinite(value) else text

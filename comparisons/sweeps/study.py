@@ -1,0 +1,156 @@
+"""What a sweep or a reliability study found."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from slipcheck import __version__
+from slipcheck.comparisons.model_copy import model_hash
+from slipcheck.comparisons.safe_files import FORMAT
+from slipcheck.comparisons.sweeps.cases import Cases
+from slipcheck.comparisons.sweeps.solving import COLUMNS, Outcome
+from slipcheck.model.arrays import Floats
+from slipcheck.model.schema import Model
+
+if TYPE_CHECKING:
+    from slipcheck.comparisons.sweeps.failure import Reliability
+
+MOST_WARNINGS = 200
+"""Different ones that are counted; the rows have them all."""
+
+
+class Series(NamedTuple):
+    """One method on one surface or search."""
+
+    method: str
+    surface: str | None
+
+    def __str__(self) -> str:
+        return f"{self.method} ({self.surface})" if self.surface else self.method
+
+
+class Tally(NamedTuple):
+    factors: dict[Series, Floats]
+    """F in each case: NaN for no answer, and infinity where it was shown not to collapse."""
+    unanswered: int
+    """Cases in which something that was asked for has no answer."""
+    reasons: dict[str, tuple[int, int, str]]
+    """For each status: how many cases had it, the first of them, and its reason."""
+    warnings: Counter[str]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Study:
+    kind: str
+    """"sweep" or "reliability"."""
+    model: Model
+    resumed: int
+    """How many cases an earlier run had already saved."""
+    reliability: "tuple[Reliability, ...]" = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    cases: Cases
+    tally: Tally
+    outcomes: Callable[[], Iterable[list[Outcome]]]
+
+    @property
+    def columns(self) -> list[str]:
+        return ["case", *["name"] * bool(self.cases.name), *(key.name for key in self.cases.keys), *COLUMNS]
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """The tidy table, in the order of the cases: a row for each case, method and surface."""
+        for case, outcomes in enumerate(self.outcomes()):
+            head = {"case": case + 1} | ({"name": self.cases.name(case)} if self.cases.name else {})
+            head |= {key.name: value for key, value in zip(self.cases.keys, self.values(case), strict=True)}
+            for outcome in outcomes:
+                yield head | outcome | {"warnings": " | ".join(outcome["warnings"] or ())}
+
+    def values(self, case: int) -> list[Any]:
+        """As a table shows them: the model's own where a case leaves a key alone, and a list as text."""
+        given = zip(self.cases.keys, self.cases.values(case), strict=True)
+        found = (key.value if value is None else value for key, value in given)
+        return [json.dumps(value, default=str) if isinstance(value, list | tuple | dict) else value for value in found]
+
+    @property
+    def answered(self) -> bool:
+        return not self.tally.unanswered
+
+    @property
+    def warnings(self) -> list[str]:
+        """The study's own, then the commonest of its cases'."""
+        counted = [
+            f"in {count:,} of {self.cases.size:,} cases: {text}" for text, count in self.tally.warnings.most_common(8)
+        ]
+        more = ["the warnings column of the table has more"] * (len(self.tally.warnings) > len(counted))
+        return [*self.notes, *counted, *more]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary that `--json` prints. The rows are in the CSV."""
+        return {
+            "format": FORMAT,
+            "slipcheck": __version__,
+            "study": self.kind,
+            "title": self.model.title,
+            "units": self.model.units,
+            "model_sha256": model_hash(self.model),
+            "keys": [key.name for key in self.cases.keys],
+            "cases": self.cases.size,
+            "resumed": self.resumed,
+            "unanswered": self.tally.unanswered,
+            **self.settings,
+            "factors": [_summed_up(series, factors) for series, factors in self.tally.factors.items()],
+            "reliability": [asdict(one) for one in self.reliability],
+            "warnings": self.warnings,
+        }
+
+    def __str__(self) -> str:
+        from slipcheck.comparisons.sweeps.tables import render
+        from slipcheck.comparisons.text import plain_text
+
+        return plain_text(render(self))
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from slipcheck.comparisons.report.markup import to_html
+        from slipcheck.comparisons.sweeps.tables import render
+
+        return str(to_html(render(self)))
+
+
+def _summed_up(series: Series, factors: Floats) -> dict[str, Any]:
+    known = factors[np.isfinite(factors)]
+    ends = np.quantile(known, (0, 0.5, 1)).tolist() if len(known) else [None] * 3
+    return series._asdict() | {"answers": len(known)} | dict(zip(("lowest", "median", "highest"), ends, strict=True))
+
+
+def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
+    factors: dict[Series, Floats] = {}
+    reasons: dict[str, tuple[int, int, str]] = {}
+    warnings: Counter[str] = Counter()
+    unanswered, ran = 0, set()
+    for case, outcomes in enumerate(cases):
+        # A method may pass over surfaces that it cannot take, but not over all.
+        applied = {one["method"] for one in outcomes if one["status"] != "not_applicable"}
+        counted = [one for one in outcomes if one["status"] != "not_applicable" or one["method"] not in applied]
+        for one in counted:
+            if (series := Series(one["method"], one["surface"])) not in factors:
+                factors[series] = np.full(size, np.nan)
+            factors[series][case] = np.inf if one["status"] == "no_collapse" else one["factor_of_safety"] or np.nan
+            ran |= {one["method"]} if one["surface"] else set()
+        missed = {one["status"]: one["reason"] for one in reversed(counted) if one["status"] != "ok"}
+        for status, reason in missed.items():
+            count, first, why = reasons.get(status, (0, case + 1, reason))
+            reasons[status] = count + 1, first, why
+        unanswered += bool(missed)
+        texts = dict.fromkeys(text for one in outcomes for text in one["warnings"] or ())
+        warnings.update(text for text in texts if text in warnings or len(warnings) < MOST_WARNINGS)
+    # A case that could not be built names no surface, and is a gap in each of the method's series.
+    kept = {series: values for series, values in factors.items() if series.surface or series.method not in ran}
+    return Tally(kept, unanswered, reasons, warnings)
