@@ -69,7 +69,9 @@ class Results:
                 owners.setdefault(warning, {})[label] = None
         return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + [
             *self.notes,
-            *on_layer_inputs(self), *self.model.warnings]
+            *on_layer_inputs(self),
+            *self.model.warnings,
+        ]
 
     @property
     def checks(self) -> list[PileCheck]:

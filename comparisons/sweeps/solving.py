@@ -8,6 +8,7 @@ from slipcheck import __version__
 from slipcheck.comparisons import studies
 from slipcheck.comparisons.model_copy import keys_of
 from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.parts import listed
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
@@ -33,17 +34,17 @@ def _by_reduction(model: Model, methods: list[str], _: list[str]) -> Results:
 
 
 def analyses() -> dict[str, Analysis]:
-    from slipcheck.lem.methods import METHODS
+    from slipcheck.lem.analysis import METHOD_NAMES
 
     by_elements: dict[str, Analysis] = {"srm": _by_reduction, "srm_davis": _by_reduction, "fe_stress": _by_stresses}
-    return by_elements | dict.fromkeys(METHODS, _by_slices)
+    return by_elements | dict.fromkeys(METHOD_NAMES, _by_slices)
 
 
 def job_of(model: Model, cases: Cases, methods: Sequence[str] | None, surfaces: Sequence[str] | None) -> dict[str, Any]:
     """What every case shares, checked."""
     from slipcheck.surfaces.survey import surface_names
 
-    methods, surfaces, known = studies._listed(methods) or DEFAULT_METHODS, studies._listed(surfaces), analyses()
+    methods, surfaces, known = listed(methods) or DEFAULT_METHODS, listed(surfaces), analyses()
     for name in methods:
         require(name in known, f"unknown method '{name}'; {suggest(name, known)}")
     surface_names(model, surfaces)
