@@ -16,11 +16,12 @@ def strata_of(model: Model) -> Strata:
 
 
 def tiling_of(model: Model) -> Tiling:
+    laid = bool(model.slope or model.ground)
     labels = [
-        f"the layer of '{region.material}'" if model.slope or model.ground else f"regions[{n}] ('{region.material}')"
+        f"the layer of '{region.material}'" if laid else f"regions[{n}] ('{region.material}')"
         for n, region in enumerate(model.regions, 1)
     ]
-    return tile(tuple(model.regions), _allowance(model), tuple(labels), strata_of(model).thinning)
+    return tile(tuple(model.regions), _allowance(model), tuple(labels), strata_of(model).thinning if laid else None)
 
 
 def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:

@@ -51,13 +51,29 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
         if layer.lens is not None:
             lens = checked_polygon(layer.lens, f"layers[{index + 1}].lens")
             parts = {other: part.difference(lens) for other, part in parts.items()} | {index: lens & section}
-    pieces = {index: [one for one in areas_of(part) if thickness(one) > near / 2] for index, part in parts.items()}
+    pieces = _without_slivers(parts, near)
     regions = [
         Region.model_construct(material=layers[index].material, polygon=tuple(piece.exterior.coords[:-1]))
         for index in sorted(pieces)
         for piece in pieces[index]
     ]
     return Strata(tuple(regions), thinning, tuple(index for index in sorted(pieces) if not pieces[index]))
+
+
+def _without_slivers(parts: dict[int, shapely.Geometry], near: float) -> dict[int, list[shapely.Polygon]]:
+    """Each layer's pieces. One too thin to mesh, where rough lines graze each other, goes to its chief neighbour."""
+    pieces = [(index, piece) for index, part in parts.items() for piece in areas_of(part)]
+    owners, solid = zip(*[pair for pair in pieces if thickness(pair[1]) > near / 2] or pieces, strict=True)
+    grown, tree = [[piece] for piece in solid], shapely.STRtree(solid)
+    for _, sliver in pieces:
+        if 1e-3 * near < thickness(sliver) <= near / 2:
+            beside = tree.query_nearest(sliver.buffer(1e-3 * near))
+            chief = max(beside, key=lambda other: (sliver.buffer(near / 10) & solid[other]).area)
+            grown[chief].append(sliver.buffer(1e-4 * near, join_style="mitre"))  # so that rounding leaves no crack
+    found: dict[int, list[shapely.Polygon]] = {index: [] for index in parts}
+    for index, group in zip(owners, grown, strict=True):
+        found[index] += areas_of(shapely.union_all(group)) if len(group) > 1 else group
+    return found
 
 
 def _slope_line(slope: Slope, last: Stratum) -> Floats:

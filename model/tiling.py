@@ -44,8 +44,8 @@ class Tiling(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, ...], earlier: Thinning) -> Tiling:
-    """`labels` name the regions in messages. `earlier` is the thinning that their ground line has already had."""
+def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, ...], laid: Thinning | None) -> Tiling:
+    """`labels` name the regions in messages. If they were laid under a ground line, `laid` is how that was thinned."""
     drawn = _drawn(regions, labels)
     standard = standard_tolerance(shapely.total_bounds(drawn), "regions")
     too_thin: list[str] = []
@@ -60,9 +60,10 @@ def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, .
         if misfits := _misfits(labels, polygons, tolerance):
             first_misfits = first_misfits or misfits
             continue
-        polygons, thinning = _thinned(labels, polygons, allowance, tolerance, earlier)
+        polygons, thinning = _thinned(labels, polygons, allowance, tolerance, laid or Thinning())
         outline = shapely.union_all(polygons)
-        refuse(_slits(labels, polygons, outline, standard, thinning.distance))
+        if laid is None:
+            refuse(_slits(labels, polygons, outline, standard, thinning.distance))
         return Tiling(polygons, outline, tolerance, _largest_move(drawn, snapped, tolerance), thinning, lenses)
     raise ModelError(*first_misfits or too_thin)
 

@@ -4,6 +4,7 @@ import json
 import math
 
 import numpy as np
+import shapely
 
 import slipcheck
 
@@ -62,14 +63,16 @@ def _ground(rng, height):
     return np.array([(-before, 0), *face, (face[-1][0] + after, face[-1][1])])
 
 
-def _soil(rng, height, weak=False):
+def _soil(rng, ground, weak=False):
+    """Clean sand only under faces at which it could lie. On a steeper one that seeps, F is zero."""
+    height, (run, rise) = ground[:, 1].max(), np.abs(np.diff(ground, axis=0)).T
     weight, kind = rng.uniform(16, 21), rng.random()
     soil = {"unit_weight": weight, "youngs_modulus": rng.uniform(1e4, 1e5), "poissons_ratio": rng.uniform(0.2, 0.4)}
     if weak:
         return soil | {"cohesion": weight * height * rng.uniform(0, 0.03), "friction_angle": rng.uniform(10, 20)}
-    if kind < 0.15:
+    if kind < 0.2 and np.degrees(np.arctan2(rise, run)).max() < 35:
         return soil | {"friction_angle": rng.uniform(30, 42)}
-    if kind < 0.3:
+    if 0.2 <= kind < 0.35:
         return soil | {"cohesion": weight * height * rng.uniform(0.18, 0.4), "drainage": "undrained"}
     soil |= {"cohesion": weight * height * rng.uniform(0.02, 0.15), "friction_angle": rng.uniform(15, 36)}
     return soil | ({"dilation_angle": 0} if rng.random() < 0.1 else {})
@@ -80,17 +83,17 @@ def _layers(rng, ground, height, floor):
     soils, layers, x = [], [], ground[[0, -1], 0]
     for level in np.sort(rng.uniform(0.7 * floor, 0.8 * height, rng.integers(3)))[::-1]:
         line = np.column_stack([x, level + height * rng.uniform(0, 0.2) * np.array([-1, 1])])
-        soils, layers = [*soils, _soil(rng, height)], [*layers, {"bottom": line}]
+        soils, layers = [*soils, _soil(rng, ground)], [*layers, {"bottom": line}]
         if rng.random() < 0.25:
-            soils.append(_soil(rng, height, weak=True))
+            soils.append(_soil(rng, ground, weak=True))
             layers.append({"bottom": line - [0, height * rng.uniform(0.01, 0.06)]})
     bedrock = layers and layers[-1]["bottom"][:, 1].max() < 0 and rng.random() < 0.4
-    soils.append({"unit_weight": 24, "strength": "rigid"} if bedrock else _soil(rng, height))
+    soils.append({"unit_weight": 24, "strength": "rigid"} if bedrock else _soil(rng, ground))
     layers.append({"bottom": np.column_stack([x, [floor, floor]])})
     if rng.random() < 0.2:
         turn = np.linspace(0, 2 * np.pi, 12, endpoint=False)
         middle = [ground[np.argmax(ground[:, 1]), 0] * rng.uniform(0.5, 1), height * rng.uniform(0, 0.3)]
-        soils.append(_soil(rng, height, weak=rng.random() < 0.5))
+        soils.append(_soil(rng, ground, weak=rng.random() < 0.5))
         layers.append({"lens": middle + height * np.column_stack([0.4 * np.cos(turn), 0.08 * np.sin(turn)])})
     materials = {f"soil {number}": soil for number, soil in enumerate(soils, 1)}
     return materials, [layer | {"material": name} for name, layer in zip(materials, layers, strict=True)]
@@ -106,8 +109,10 @@ def _water(rng, ground, height, materials):
             soil["ru"] = rng.uniform(0.05, 0.3)
         return {}
     if kind < 0.8:
-        x, y = ground.T
-        return {"water": {"piezometric_line": np.column_stack([x, low + (high - low) * y / height * (y > low)])}}
+        shores = shapely.get_coordinates(shapely.LineString(ground) & shapely.LineString([(-1e4, low), (1e4, low)]))
+        x, y = np.unique(np.concatenate([ground, shores]), axis=0).T
+        table = low + (high - low) * np.maximum(y - low, 0) / (height - low)
+        return {"water": {"piezometric_line": np.column_stack([x, table])}}
     for soil in materials.values():
         soil["permeability"] = 10 ** rng.uniform(-8, -5)
     return {"water": {"seepage": {"left_level": low, "right_level": high}}}
