@@ -164,7 +164,7 @@ def test_saved_again_by_an_editor_or_cut_short(tmp_path, make):
     file = tmp_path / make(tmp_path)
     text = file.read_text()
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
-        file.write_bytes(text.replace("\n", "\r\n").encode(encoding))
+        file.write_bytes(text.replace("\n", " \r\n").encode(encoding))
         assert factor(model(str(file))) == pytest.approx(TYPED, rel=1e-6)
     file.write_text(text[: len(text) * 3 // 4])
     with pytest.raises(slipcheck.ModelError, match="cannot be read as"):

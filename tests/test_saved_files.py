@@ -135,6 +135,8 @@ TABLES = {
     "other columns": "No,Elevation [m],Note,Offset\n" + "".join(f'7,{y},"a, b",{x}\n' for x, y in POINTS),
     "row of units": "x,y\n-,(cm)\n" + "".join(f"{x},{100 * y}\n" for x, y in POINTS),
     "units in the headings": "x_mm,y (cm)\n" + "".join(f"{1000 * x},{100 * y}\n" for x, y in POINTS),
+    "headings in a comment": "# survey of 2024\n# y_cm x\n" + "".join(f"{100 * y} {x}\n" for x, y in POINTS),
+    "labels and long remarks": "#,remark,x,y\n" + "".join(f'#1,"two\nlines",{x},{y}\n' for x, y in POINTS),
     "right to left": "\n".join(CSV.split()[:0:-1]),
     "comments and repeated headings": "# levelled\n" + CSV.replace("32,", "x,y\n# page 2\n32,"),
 }
@@ -158,6 +160,8 @@ def test_a_table_saved_another_way(tmp_path, content):
         (CSV.replace("12.25", "12.2S"), "row 3: '12.2S' is not a number"),
         (CSV[4:].replace("-2.5,10", "-2.5,1O"), "row 1: '1O' is not a number"),
         (CSV[4:].replace("-2.5,10", "-2.5 10"), "row 1: '-2.5 10' is not a number"),
+        (CSV.replace("12.25", "#DIV/0!"), "row 3: '#DIV/0!' is not a number"),
+        ('x,y,note\n0,9,"\n5,8,"\n9,0,a\n', "row 2 opens a quote"),
         (CSV + "Total,55\n", "row 6: 'Total' is not a number"),
         ("x,y,z\n0,0,10\n9,0,5\n", r"y may be any of the columns \['y', 'z'\]"),
         (CSV.replace("x,y", "x,depth"), "not those of x and then an elevation"),
@@ -263,5 +267,7 @@ def test_records(tmp_path):
         5: {"slope.height": 12, "cohesion": 8},
     }
     assert read_records(saved(tmp_path, "one.csv", "Title\nkh\n0.1\n")) == {3: {"kh": 0.1}}
+    with pytest.raises(slipcheck.ModelError, match="line 2 is not UTF-8"):
+        read_records(saved(tmp_path, "names.csv", "name,kh\nОткос,0.1\n".encode("cp1251")))
     with pytest.raises(slipcheck.ModelError, match="row 2: '1' has no heading"):
         read_records(saved(tmp_path, "one.csv", "kh\n0,1\n0,2\n"))

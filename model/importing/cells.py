@@ -17,11 +17,12 @@ from slipcheck.model.importing.text import contents, decode
 from slipcheck.model.quantities import is_length
 
 TEXT_TABLES, WORKBOOKS = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xy"), (".xlsx", ".xlsm")
-DELIMITERS = ("\t", ";", "\u061b", "|", ",", numerals.ARABIC_COMMA)
+DELIMITERS = "\t;\u061b|," + numerals.ARABIC_COMMA
 """Of two that fit a file equally, the earlier is taken: 1,5;2,5 is two numbers."""
-SAMPLE = 300
+SAMPLE, WIDEST_SAMPLE = 300, 2000
 MOST_ROWS = limits.POINTS + 1000
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 100
+MOST_CELLS = 1_000_000
+SHEET_ROWS = 1_048_576
 
 UNCALCULATED = "="
 """Stands for a formula with no saved value."""
@@ -52,7 +53,7 @@ def read_cells(file: Path, sheet: str | None = None, *, of_points: bool = True) 
     fit = _numbers_fit if of_points else _even_fit
     if kind in WORKBOOKS:
         return _workbook_cells(file, sheet, fit)
-    return _text_cells(file, DELIMITERS + (" ",) * of_points, fit)
+    return _text_cells(file, of_points, fit)
 
 
 def decimal_mark(rows: Rows, point_assumed: bool, mend: str) -> numerals.Mark:
@@ -68,19 +69,38 @@ def decimal_mark(rows: Rows, point_assumed: bool, mend: str) -> numerals.Mark:
     return next(iter(shown), ".")
 
 
-def _text_cells(file: Path, delimiters: tuple[str, ...], fit: Fit) -> Cells:
+def _text_cells(file: Path, of_points: bool, fit: Fit) -> Cells:
     raw = contents(file, limits.DATA_BYTES)
     require(not raw.startswith(b"PK\x03\x04"), "is a workbook, not text; end its name in .xlsx")
-    lines = ["" if line.lstrip().startswith("#") else line for line in decode(raw).text.split("\n")]
+    decoded = decode(raw)
+    lines = _without_comments(decoded.text.split("\n", SHEET_ROWS), of_points)
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    sample = list(islice(filter(str.strip, lines), SAMPLE))
+    sample = [line[:WIDEST_SAMPLE] for line in islice(filter(str.strip, lines), SAMPLE)]
     try:
-        delimiter = declared[1] if declared else max(delimiters, key=lambda one: fit(_split(sample, one)))
-        return Cells(_filled(_split(lines, delimiter)), delimiter in ", ")
+        candidates = declared[1] if declared else DELIMITERS + " " * of_points
+        delimiter = max(candidates, key=lambda one: fit(row for line in sample for row in _split([line], one)))
+        rows = _filled(_split(lines, delimiter))
     except csv.Error as error:
         raise ModelError(f"not valid CSV ({error}); check its quotes") from None
+    for number, row in rows.items():
+        # A cell may run over several lines, but a stray quote must not swallow the rows after it.
+        swallowed = [line for cell in row for line in str(cell).split("\n")[1:]]
+        require(not _numbers_fit(_split(swallowed, delimiter))[0], f"row {number} opens a quote; close or remove it")
+        for cell in row if decoded.guessed and not of_points else ():
+            decoded.refuse_foreign(str(cell))
+    return Cells(rows, delimiter in ", ")
+
+
+def _without_comments(lines: list[str], keep_headings: bool) -> list[str]:
+    """A comment starts with # and a space, unlike #N/A or the label #12. Plotting programs put headings in one."""
+    body = next((index for index, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), 0)
+    for index, line in enumerate(lines):
+        if "#" in line and (comment := re.match(r"\s*#+(\s+|$)", line)):
+            heading = keep_headings and index == body - 1 and not re.search(r"\d", line)
+            lines[index] = line[comment.end() :] if heading else ""
+    return lines
 
 
 def _workbook_cells(file: Path, sheet: str | None, fit: Fit) -> Cells:
@@ -99,11 +119,10 @@ def _workbook_cells(file: Path, sheet: str | None, fit: Fit) -> Cells:
 
 
 def _split(lines: list[str], delimiter: str) -> Iterator[list[Cell]]:
-    """Line by line, so that a stray quote cannot swallow the rows after it."""
-    for line in lines:
-        if delimiter == " ":
-            line = re.sub(r" (?=[(\[])", "_", " ".join(line.split()))  # a heading keeps its unit
-        yield [*next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))] if line else []
+    if delimiter == " ":
+        lines = [re.sub(r" (?=[(\[])", "_", " ".join(line.split())) for line in lines]  # a heading keeps its unit
+    for row in csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True):
+        yield [*row]
 
 
 def _even_fit(rows: Iterable[list[Cell]]) -> tuple[int, float]:
@@ -119,8 +138,11 @@ def _numbers_fit(rows: Iterable[list[Cell]]) -> tuple[int, float]:
 
 
 def _filled(rows: Iterable[list[Cell]]) -> Rows:
-    found = {}
+    found, count = {}, 0
     for number, row in enumerate(rows, 1):
+        count += len(row)
+        if count > MOST_CELLS:
+            raise ModelError(f"has over {MOST_CELLS:,} cells, which is the limit; keep only the columns needed")
         cells = [cell.strip().strip(numerals.INVISIBLE).strip() if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
@@ -152,7 +174,7 @@ def _sheets(raw: bytes, wanted: str | None) -> dict[str, Rows]:
 
 def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would cut the table short
-    return (row[:SHEET_COLUMNS] for row in sheet.iter_rows(values_only=True))
+    yield from sheet.iter_rows(values_only=True)
 
 
 def _cell(value: object, typed: object) -> Cell:

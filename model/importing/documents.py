@@ -9,7 +9,7 @@ from typing import Any
 
 from slipcheck.model import limits, numerals
 from slipcheck.model.errors import ModelError
-from slipcheck.model.importing.text import Decoded, contents, decode
+from slipcheck.model.importing.text import Decoded, contents, decode, unknown_code_page
 
 TOO_DEEP = f"is nested too deeply to be a model, as the limit is {limits.NESTING} levels; check its brackets"
 TOO_MANY = f"holds over {limits.VALUES:,} values, which is the limit; use fewer"
@@ -45,7 +45,7 @@ def read_keys(file: Path) -> tuple[dict[Any, Any], list[str]]:
     except ModelError as error:
         # In the code pages of East Asia, half a character may read as a backslash or a bracket.
         number, line = _line_named(error, decoded.text)
-        raise (_unknown_code_page(number) if decoded.guessed.intersection(line) else error) from None
+        raise (unknown_code_page(number) if decoded.guessed.intersection(line) else error) from None
     if not isinstance(keys, dict) or not keys:
         raise ModelError("holds no model; it needs at least [materials.NAME] and [[regions]]")
     return keys, _code_page_notes(decoded, _texts(keys))
@@ -67,23 +67,16 @@ def _texts(keys: dict[Any, Any]) -> list[str]:
 
 
 def _code_page_notes(decoded: Decoded, texts: list[str]) -> list[str]:
-    """Comments and units need no word. Western text has its accents one or two at a time; other scripts do not."""
+    """Comments and units need no word."""
     touched = [text for text in texts if decoded.guessed.intersection(text) and not _is_quantity(text)]
     if not touched:
         return []
     for text in touched:
-        if foreign := re.search(r"[^\x00-\x7f]{3,}|\ufffd|(?<![a-zA-Z])[^\x00-\x7f]{2}(?![a-zA-Z])", text):
-            raise _unknown_code_page(decoded.text.count("\n", 0, decoded.text.find(foreign[0])) + 1)
+        decoded.refuse_foreign(text)
     return [
         f"the file is not UTF-8, and was read as Windows-1252, which gives '{touched[0][:60]}'; "
         "no number depends on that, but if the text is wrong, save the file as UTF-8"
     ]
-
-
-def _unknown_code_page(line: int) -> ModelError:
-    return ModelError(
-        f"line {line} is not UTF-8 text, and the file does not say which Windows code page it is in; save it as UTF-8"
-    )
 
 
 def _line_named(error: Exception, text: str) -> tuple[int, str]:

@@ -1,6 +1,8 @@
 """The lines and areas on the layers of a DXF drawing, through ezdxf."""
 
+import codecs
 import io
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import reduce
@@ -107,9 +109,11 @@ def _opened(file: Path) -> Any:
     import ezdxf
 
     raw = contents(file, limits.DATA_BYTES)
-    if not raw.startswith(b"AutoCAD Binary DXF") and (wide_encoding(raw) or raw.startswith(b"\xef\xbb\xbf")):
-        return ezdxf.read(io.StringIO(decode(raw).text))  # saved again by a text editor
-    return ezdxf.readfile(file)
+    marked = not raw.startswith(b"AutoCAD Binary DXF") and (wide_encoding(raw) or raw.startswith(codecs.BOM_UTF8))
+    if not marked and not re.search(rb"SECTION[ \t]", raw[:1000]):
+        return ezdxf.readfile(file)  # which knows the code page from the header
+    # It was saved again by a text editor.
+    return ezdxf.read(io.StringIO("\n".join(line.rstrip() for line in decode(raw).text.split("\n"))))
 
 
 def _flattened(entity: Any, layer: str) -> Iterator[Floats]:

@@ -44,5 +44,7 @@ def _record(headings: list[str], row: list[Cell], mark: numerals.Mark, number: i
             value = numerals.value_of(numeral, mark) if numeral else cell
         except ValueError as error:
             raise ModelError(f"row {number}: {error}") from None
-        record[headings[column]] = f"{value} {unit}" if numeral and unit else value
+        if numeral and unit:  # a quantity, or a name such as '2nd row'
+            value = cell if numeral.isdigit() and numeral in str(cell) else f"{value} {unit}"
+        record[headings[column]] = value
     return record

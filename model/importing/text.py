@@ -25,6 +25,18 @@ class Decoded(NamedTuple):
     Digits, signs and punctuation are the same in every Windows code page, so no number can depend on them.
     """
 
+    def refuse_foreign(self, text: str) -> None:
+        """Western text has its accents one or two at a time. In any other script, the guess is surely wrong."""
+        run = re.search(r"[^\x00-\x7f]{3,}|\ufffd|(?<![a-zA-Z])[^\x00-\x7f]{2}(?![a-zA-Z])", text)
+        if run and self.guessed.intersection(text):
+            raise unknown_code_page(self.text.count("\n", 0, self.text.find(run[0])) + 1)
+
+
+def unknown_code_page(line: int) -> ModelError:
+    return ModelError(
+        f"line {line} is not UTF-8 text, and the file does not say which Windows code page it is in; save it as UTF-8"
+    )
+
 
 def contents(file: Path, most: int) -> bytes:
     try:
