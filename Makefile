@@ -38,6 +38,9 @@ check-install: install
 benchmark: install
 	$(BIN)/python benchmarks/whole_process.py
 	$(BIN)/python benchmarks/slices.py
+	$(BIN)/python benchmarks/studies.py
+	$(BIN)/python benchmarks/surveyed_line.py
+	$(BIN)/python benchmarks/refusals.py
 
 clean:
 	rm -rf .venv build *.egg-info .mypy_cache .pytest_cache .ruff_cache

@@ -16,5 +16,7 @@ CELLS = 1_000_000
 """Crossings of the regions' edges with the verticals through their corners."""
 CASES = 10_000
 """Alternatives in a design scan."""
+PROBLEMS = 200
+"""Listed at one time."""
 MAGNITUDE = 1e30
 COORDINATE = 1e9

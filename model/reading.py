@@ -8,7 +8,8 @@ from typing import Any
 from slipcheck.model.errors import ModelError
 from slipcheck.model.importing.documents import read_keys
 from slipcheck.model.schema import Model
-from slipcheck.model.table import Problems, attempt, messages, tidied
+from slipcheck.model.table import attempt, tidied
+from slipcheck.model.tidying import Problems, messages
 
 GEOMETRY = ("regions", "slope", "ground", "layers")
 MOST_ROUNDS = 25

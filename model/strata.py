@@ -10,7 +10,15 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, point_text, refuse
 from slipcheck.model.ground_schema import Ground, Region, Slope, Stratum
 from slipcheck.model.thinning import Thinning, thin
-from slipcheck.model.tiling import Allowance, areas_of, checked_polygon, standard_tolerance, thickness, weld
+from slipcheck.model.tiling import (
+    Allowance,
+    areas_of,
+    checked_polygon,
+    refuse_too_many,
+    standard_tolerance,
+    thickness,
+    weld,
+)
 
 MARGIN = 1.5
 """The level ground on each side of a simple slope, over the depth from its crest to the floor."""
@@ -40,6 +48,8 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
     tolerance = standard_tolerance(bounds, "ground")
     thinning = thin([ground], allowance.of(float(np.ptp(ground[:, 1])), tolerance))
     ground = thinning.of(ground)
+    lines = [layer.lens or (ground if layer.depth else np.array(layer.bottom, ndmin=1)) for layer in layers]
+    refuse_too_many(sum(map(len, lines)), "layers")
     bottoms = {index: thinning.of(_bottom(layers[index], ground)) for index in beds}
     # Lines that nearly coincide are joined, but never so far that a whole seam would vanish.
     thickest = [max(map(thickness, areas_of(part)), default=0) for part in _cut(ground, bottoms, tolerance).values()]

@@ -1,15 +1,16 @@
 """The base of every table in a model: frozen, closed to unknown keys, and plain-spoken about mistakes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from slipcheck.model import limits
 from slipcheck.model.errors import ModelError, refuse
-from slipcheck.model.tidying import Place, Tidier, place_text
+from slipcheck.model.tidying import Place, Problems, Tidier, messages
 
-Problems = list[tuple[Place, str]]
 _Built = TypeVar("_Built", bound=BaseModel)
 
 
@@ -29,11 +30,8 @@ def attempt(table: type[_Built], keys: Mapping[str, Any], known: Problems) -> tu
     try:
         return table.model_validate(keys), known
     except ValidationError as error:
-        return None, known + [problem for problem in _explained(error) if not _follows(problem, known)]
-
-
-def messages(problems: Problems) -> list[str]:
-    return [f"{place_text(place)}: {message}" if place else message for place, message in problems]
+        fresh = (problem for problem in _explained(error) if not _follows(problem, known))
+        return None, known + list(islice(fresh, limits.PROBLEMS))
 
 
 def explain(error: ValidationError) -> str:

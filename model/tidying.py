@@ -14,6 +14,7 @@ from slipcheck.model.quantities import RATE, Dimension, converted, unit_name
 from slipcheck.model.units import UNITS
 
 Place = tuple[str | int, ...]
+Problems = list[tuple[Place, str]]
 Pair = tuple[Dimension, Dimension] | None
 
 
@@ -22,11 +23,19 @@ def place_text(place: Place) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).removeprefix(".")
 
 
+def messages(problems: Problems) -> list[str]:
+    return [f"{place_text(place)}: {message}" if place else message for place, message in problems]
+
+
+class _Enough(Exception):
+    """So many problems that looking for more would only take time."""
+
+
 class Tidier:
     """One pass over the keys of one table and all inside it. What cannot be read is left as it is, and reported."""
 
     def __init__(self, folder: Path) -> None:
-        self.problems: list[tuple[Place, str]] = []
+        self.problems: Problems = []
         self.notes: list[str] = []
         self._folder = folder
         self._system: str | None = None
@@ -38,6 +47,17 @@ class Tidier:
         self._files = 0
 
     def tidy(self, table: type[BaseModel], keys: Mapping[Any, Any]) -> dict[str, Any]:
+        try:
+            return self._whole(table, keys)
+        except _Enough:
+            raise ModelError(*messages(self.problems)) from None
+
+    def _report(self, place: Place, message: str) -> None:
+        self.problems.append((place, message))
+        if len(self.problems) == limits.PROBLEMS:
+            raise _Enough
+
+    def _whole(self, table: type[BaseModel], keys: Mapping[Any, Any]) -> dict[str, Any]:
         given = self._known(table, keys, ())
         if "units" in table.model_fields:
             system = matched(str(given.get("units", "SI")), UNITS)
@@ -46,7 +66,7 @@ class Tidier:
         found = self._table(table, given, ())
         for place, numeral in self._doubtful if self._decimal_comma else ():
             why = f"{numerals.both_readings(numeral)}, as other numbers here have decimal commas; use points throughout"
-            self.problems.append((place, why))
+            self._report(place, why)
         if len(self._rates) == 2 and self._system:
             self.notes.append(
                 f"{place_text(self._rates[True])} has a unit and {place_text(self._rates[False])} has none, "
@@ -59,12 +79,12 @@ class Tidier:
         for typed, value in keys.items():
             key = matched(str(typed), fields)
             if key in known:
-                self.problems.append((place, f"the key '{key}' is given twice in one table; remove one"))
+                self._report(place, f"the key '{key}' is given twice in one table; remove one")
             elif key in fields:
                 known[key] = value
-            elif key != "$schema" and len(self.problems) < limits.ITEMS:  # JSON editors find their schema by it
+            elif key != "$schema":  # JSON editors find their schema by it
                 mend = "if a decimal comma split it off, use a point" if key.isdigit() else suggest(key, fields)
-                self.problems.append((place, f"unknown key '{key[:60]}'; {mend}"))
+                self._report(place, f"unknown key '{key[:60]}'; {mend}")
         return known
 
     def _table(self, table: type[BaseModel], given: dict[str, Any], place: Place) -> dict[str, Any]:
@@ -78,7 +98,8 @@ class Tidier:
                 else:
                     found[key] = self._value(holds, dimensions_of(table.__name__, key, given), value, here)
             except ModelError as error:
-                self.problems += [(here, problem) for problem in error.problems]
+                for problem in error.problems:
+                    self._report(here, problem)
                 found[key] = None
         return found
 
@@ -136,7 +157,7 @@ class Tidier:
                 raise ValueError("should be a number, not true or false")
             return self._number(value, dimension, place) if isinstance(value, str) else value
         except ValueError as error:
-            self.problems.append((place, str(error)))
+            self._report(place, str(error))
             return value
 
     def _number(self, text: str, dimension: Dimension | None, place: Place) -> float | int | str:

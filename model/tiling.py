@@ -1,5 +1,6 @@
 """Make the regions' polygons fit exactly, or say where they do not."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import shapely
 from shapely import Polygon
 
 from slipcheck.model import limits
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import ModelError, point_text, refuse
 from slipcheck.model.ground_schema import Region
 from slipcheck.model.thinning import ROUGHNESS_METRES, ROUGHNESS_SHARE, Thinning, thin
@@ -48,6 +49,8 @@ def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, .
     """`labels` name the regions in messages. If they were laid under a ground line, `laid` is how that was thinned."""
     drawn = _drawn(regions, labels)
     standard = standard_tolerance(shapely.total_bounds(drawn), "regions")
+    if shapely.area(drawn).sum() > limits.NESTING * shapely.union_all(drawn).area:
+        refuse(_misfits(labels, drawn, standard))  # such a heap would take minutes to weld
     too_thin: list[str] = []
     first_misfits: list[str] = []
     for finer in FINER:
@@ -76,6 +79,11 @@ def standard_tolerance(bounds: Sequence[float], place: str) -> float:
     if tolerance < 1e-12 * max(1, *map(abs, bounds)):
         raise ModelError(f"{place}: the section has next to no height; check its coordinates")
     return tolerance
+
+
+def refuse_too_many(points: int, place: str) -> None:
+    if points > limits.POINTS:
+        raise ModelError(f"{place}: have {points:,} points, and the limit is {limits.POINTS:,}; use fewer")
 
 
 def checked_polygon(points: Sequence[Point], label: str) -> Polygon:
@@ -114,16 +122,25 @@ def weld(shapes: Sequence[Floats], tolerance: float) -> list[Floats]:
     Earlier shapes keep their place; later ones move to them.
     """
     points = np.concatenate(shapes)
-    dots = shapely.points(points)
-    this, near = shapely.STRtree(dots).query(dots, "dwithin", tolerance)
-    leader = np.arange(len(points))
-    for follower, candidate in sorted(zip(this[near < this], near[near < this], strict=True)):
-        if leader[follower] == follower and leader[candidate] == candidate:
-            leader[follower] = candidate
+    leader = _leaders(points, tolerance)
     vertices = points[np.unique(leader)]
     tree = shapely.STRtree(shapely.points(vertices))
     merged = np.split(points[leader], np.cumsum([len(shape) for shape in shapes])[:-1])
     return [_insert_near(line, vertices, tree, tolerance) for line in merged]
+
+
+def _leaders(points: Floats, tolerance: float) -> Ints:
+    """For each point, the first within the tolerance that follows no other. A grid keeps a crowd of them cheap."""
+    places, leader = points.tolist(), np.arange(len(points))
+    cells: dict[tuple[int, int], list[int]] = {}
+    for index, (i, j) in enumerate(((points - points[0]) // (tolerance or 1)).astype(np.int64).tolist()):
+        around = (other for a in (i - 1, i, i + 1) for b in (j - 1, j, j + 1) for other in cells.get((a, b), ()))
+        leader[index] = min(
+            (one for one in around if math.dist(places[one], places[index]) <= tolerance), default=index
+        )
+        if leader[index] == index:
+            cells.setdefault((i, j), []).append(index)
+    return leader
 
 
 def _insert_near(line: Floats, vertices: Floats, tree: shapely.STRtree, tolerance: float) -> Floats:
@@ -139,9 +156,7 @@ def _insert_near(line: Floats, vertices: Floats, tree: shapely.STRtree, toleranc
 
 
 def _drawn(regions: Sequence[Region], labels: Sequence[str]) -> list[Polygon]:
-    count = sum(len(region.polygon) for region in regions)
-    if count > limits.POINTS:
-        raise ModelError(f"regions: have {count:,} points, and the limit is {limits.POINTS:,}; use fewer")
+    refuse_too_many(sum(len(region.polygon) for region in regions), "regions")
     polygons, problems = [], list[str]()
     for region, label in zip(regions, labels, strict=True):
         try:

@@ -125,6 +125,13 @@ def test_check_passes_a_valid_model_with_its_warnings(tmp_path):
     assert re.match(r"m.json is valid: 1 region, with x from 0 to 52 .*\n.*t/m3.*\n.*permeability is not", done.stdout)
 
 
+@pytest.mark.parametrize("words", [["lem"], ["srm", "--mesh-size", "4"], ["check"]], ids=str)
+def test_a_likely_slip_reaches_the_text_and_the_json(tmp_path, words):
+    (tmp_path / "m.json").write_text(json.dumps(keys(soil=SOIL | {"youngs_modulus": 30})))
+    assert any('"30 MPa"' in warning for warning in json.loads(command(*words, "m.json", "--json").stdout)["warnings"])
+    assert '"30 MPa"' in " ".join(command(*words, "m.json").output.split())
+
+
 def test_the_schema_takes_every_shipped_model_and_catches_mistakes(tmp_path, editor):
     for file in (*ROOT.glob("examples/*.toml"), *PUBLISHED.glob("*/*.toml")):
         if "expected" not in file.name:

@@ -144,6 +144,7 @@ def test_files_saved_on_windows(tmp_path, encoding):
         ("a.toml", '\ntitle = "Откос"'.encode("cp1251"), "line 2 is not UTF-8"),
         ("a.json", b'{"units": "SI", "units": "US"}', "'units' is given twice"),
         ("a.yaml", b"units: SI\nunits: US", "'units' is given twice"),
+        ("a.json", b'{"title": "\\ud800"}', "half a character"),
         ("a.yaml", b"a: [", "not valid YAML"),
         ("a.txt", b"x", "unknown kind of file"),
     ],

@@ -192,6 +192,8 @@ BEYOND = {
     "points": ("json", lambda: json.dumps(keys([[n, n % 2] for n in range(20_001)])), r"polygon: has 20,001 items"),
     "items": ("json", lambda: json.dumps(keys(loads=[{"x": [1, 2], "pressure": 1}] * 1001)), "loads: has 1,001 items"),
     "cells": ("json", lambda: json.dumps(many_layers()), "cross the verticals"),
+    "heap": ("json", lambda: json.dumps(keys() | {"regions": keys()["regions"] * 1000}), "overlap around"),
+    "mistakes": ("json", lambda: json.dumps(keys([["a", "1,234"]] * 15_000)), "and 199 more"),
     "coordinates": ("json", lambda: json.dumps(keys([[0, 0], [1e12, 0], [0, 1e12]])), "limit for a coordinate"),
     "elements": ("json", lambda: json.dumps(keys(mesh={"size": 1e-4})), "mesh.size: .* over 300,000 elements"),
     "cases": (

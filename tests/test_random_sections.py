@@ -9,7 +9,7 @@ from random_sections import random_section, unanswered
 import slipcheck
 from slipcheck.model.section import Section
 
-SEEDS = range(1000, 1012)
+SEEDS = range(1000, 1013)
 
 
 @pytest.fixture(autouse=True)

@@ -84,11 +84,8 @@ def _text_cells(file: Path, of_points: bool, fit: Fit) -> Cells:
         rows = _filled(_split(lines, delimiter))
     except csv.Error as error:
         raise ModelError(f"not valid CSV ({error}); check its quotes") from None
-    for number, row in rows.items():
-        # A cell may run over several lines, but a stray quote must not swallow the rows after it.
-        swallowed = [line for cell in row for line in str(cell).split("\n")[1:]]
-        require(not _numbers_fit(_split(swallowed, delimiter))[0], f"row {number} opens a quote; close or remove it")
-        for cell in row if decoded.guessed and not of_points else ():
+    for row in rows.values() if decoded.guessed and not of_points else ():
+        for cell in row:
             decoded.refuse_foreign(str(cell))
     return Cells(rows, delimiter in ", ")
 
@@ -121,7 +118,11 @@ def _workbook_cells(file: Path, sheet: str | None, fit: Fit) -> Cells:
 def _split(lines: list[str], delimiter: str) -> Iterator[list[Cell]]:
     if delimiter == " ":
         lines = [re.sub(r" (?=[(\[])", "_", " ".join(line.split())) for line in lines]  # a heading keeps its unit
-    for row in csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True):
+    rows = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    for number, row in enumerate(rows, 1):
+        # A cell may run over several lines, but a stray quote must not swallow the rows after it.
+        swallowed = (line.split(delimiter) for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+        require(not _numbers_fit([*line] for line in swallowed)[0], f"row {number} opens a quote; close or remove it")
         yield [*row]
 
 

@@ -48,7 +48,10 @@ def read_keys(file: Path) -> tuple[dict[Any, Any], list[str]]:
         raise (unknown_code_page(number) if decoded.guessed.intersection(line) else error) from None
     if not isinstance(keys, dict) or not keys:
         raise ModelError("holds no model; it needs at least [materials.NAME] and [[regions]]")
-    return keys, _code_page_notes(decoded, _texts(keys))
+    texts = _texts(keys)
+    if broken := re.search("[\ud800-\udfff]", "".join(texts)):
+        raise ModelError(f"has half a character, {broken[0]!a}, in a text; remove it")
+    return keys, _code_page_notes(decoded, texts)
 
 
 def _texts(keys: dict[Any, Any]) -> list[str]:

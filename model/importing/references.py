@@ -15,7 +15,7 @@ from slipcheck.model.importing.cells import WORKBOOKS, read_cells
 from slipcheck.model.importing.coordinates import coordinates
 from slipcheck.model.importing.sources import PointsFile, RegionsFile, Source
 from slipcheck.model.quantities import LENGTH, converted
-from slipcheck.model.tiling import inside_text
+from slipcheck.model.tiling import inside_text, refuse_too_many
 from slipcheck.model.units import UNITS
 
 
@@ -126,10 +126,7 @@ def _materials_of(names: Sequence[str], source: RegionsFile, materials: Sequence
 
 def _refuse_voids(areas: list[shapely.Polygon]) -> None:
     """A region is its outline alone, so a hole that no other region fills would be filled in silence."""
-    count = int(shapely.get_num_coordinates(areas).sum())
-    require(
-        count <= limits.POINTS, f"its outlines have {count:,} points, and the limit is {limits.POINTS:,}; use fewer"
-    )
+    refuse_too_many(int(shapely.get_num_coordinates(areas).sum()), "its outlines")
     whole = shapely.union_all(areas)
     for hole in (shapely.Polygon(ring) for area in areas for ring in area.interiors):
         if (void := hole.difference(whole)).area > 0.01 * hole.area:
