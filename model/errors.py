@@ -23,7 +23,7 @@ class ModelError(ValueError):
 
     def __str__(self) -> str:
         others = len(self.args) - 1
-        return "".join(self.args[:1]) + f" (and {others} more; `slipcheck check` lists all)" * (others > 0)
+        return "".join(map(str, self.args[:1])) + f" (and {others} more; `slipcheck check` lists all)" * (others > 0)
 
 
 class NoAnswer(Exception):

@@ -12,7 +12,7 @@ from slipcheck.model.units import UNITS
 
 def strata_of(model: Model) -> Strata:
     top = model.slope or model.ground
-    return lay(top, tuple(model.layers), _allowance(model)) if top else Strata(tuple(model.regions), Thinning(), ())
+    return lay(top, tuple(model.layers), _allowance(model)) if top else Strata(tuple(model.regions), Thinning(), (), 0)
 
 
 def tiling_of(model: Model) -> Tiling:
@@ -21,7 +21,9 @@ def tiling_of(model: Model) -> Tiling:
         f"the layer of '{region.material}'" if laid else f"regions[{n}] ('{region.material}')"
         for n, region in enumerate(model.regions, 1)
     ]
-    return tile(tuple(model.regions), _allowance(model), tuple(labels), strata_of(model).thinning if laid else None)
+    strata = strata_of(model)
+    tiling = tile(tuple(model.regions), _allowance(model), tuple(labels), strata.thinning if laid else None)
+    return tiling._replace(largest_snap=max(tiling.largest_snap, strata.largest_snap))
 
 
 def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:

@@ -14,6 +14,7 @@ from slipcheck.model.tiling import (
     Allowance,
     areas_of,
     checked_polygon,
+    largest_move,
     refuse_too_many,
     standard_tolerance,
     thickness,
@@ -32,6 +33,7 @@ class Strata(NamedTuple):
     """Of the ground line."""
     absent: tuple[int, ...]
     """The indices of the layers that lie nowhere in the section."""
+    largest_snap: float
 
 
 @lru_cache(maxsize=8)
@@ -54,7 +56,9 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
     # Lines that nearly coincide are joined, but never so far that a whole seam would vanish.
     thickest = [max(map(thickness, areas_of(part)), default=0) for part in _cut(ground, bottoms, tolerance).values()]
     near = min([tolerance, *(most / 4 for most in thickest if most > 1e-3 * tolerance)])
-    ground, *joined = weld([ground, *bottoms.values()], near)
+    typed = [ground, *bottoms.values()]
+    ground, *joined = weld(typed, near)
+    moved = largest_move(_as_lines(typed), _as_lines([ground, *joined]), near)
     parts = _cut(ground, dict(zip(beds, joined, strict=True)), tolerance)
     section = shapely.union_all(list(parts.values()))
     for index, layer in enumerate(layers):
@@ -67,7 +71,11 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
         for index in sorted(pieces)
         for piece in pieces[index]
     ]
-    return Strata(tuple(regions), thinning, tuple(index for index in sorted(pieces) if not pieces[index]))
+    return Strata(tuple(regions), thinning, tuple(index for index in sorted(pieces) if not pieces[index]), moved)
+
+
+def _as_lines(lines: list[Floats]) -> list[shapely.Geometry]:
+    return [shapely.LineString(line) if len(line) > 1 else shapely.Point(line[0]) for line in lines]
 
 
 def _without_slivers(parts: dict[int, shapely.Geometry], near: float) -> dict[int, list[shapely.Polygon]]:

@@ -67,7 +67,8 @@ def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, .
         outline = shapely.union_all(polygons)
         if laid is None:
             refuse(_slits(labels, polygons, outline, standard, thinning.distance))
-        return Tiling(polygons, outline, tolerance, _largest_move(drawn, snapped, tolerance), thinning, lenses)
+        moved = largest_move(shapely.boundary(drawn), shapely.boundary(snapped), tolerance)
+        return Tiling(polygons, outline, tolerance, moved, thinning, lenses)
     raise ModelError(*first_misfits or too_thin)
 
 
@@ -129,6 +130,16 @@ def weld(shapes: Sequence[Floats], tolerance: float) -> list[Floats]:
     return [_insert_near(line, vertices, tree, tolerance) for line in merged]
 
 
+def largest_move(before: Sequence[shapely.Geometry], after: Sequence[shapely.Geometry], tolerance: float) -> float:
+    """How far welding moved any of these lines. The tail that a pinch-out lost does not count."""
+    moves = [0.0]
+    for pair in zip(before, after, strict=True):
+        old, new = (set(map(tuple, shapely.get_coordinates(one).tolist())) for one in pair)
+        for points, other in ((old - new, pair[1]), (new - old, pair[0])):
+            moves += list(shapely.distance(shapely.points(np.reshape(list(points), (-1, 2))), other))
+    return float(min(max(moves), tolerance))
+
+
 def _leaders(points: Floats, tolerance: float) -> Ints:
     """For each point, the first within the tolerance that follows no other. A grid keeps a crowd of them cheap."""
     places, leader = points.tolist(), np.arange(len(points))
@@ -181,15 +192,6 @@ def _lost(drawn: list[Polygon], snapped: list[Polygon], tolerance: float, tails_
     area, length = shapely.area(drawn), shapely.length(drawn)
     shortened = length - shapely.length(snapped) > np.maximum(0.1 * length, 200 * tolerance)
     return list(np.flatnonzero((np.abs(shapely.area(snapped) - area) > 0.1 * area) | (shortened & tails_too)))
-
-
-def _largest_move(drawn: list[Polygon], snapped: list[Polygon], tolerance: float) -> float:
-    moves = [0.0]
-    for before, after in zip(drawn, snapped, strict=True):
-        old, new = (set(map(tuple, shapely.get_coordinates(one).tolist())) for one in (before, after))
-        for points, other in ((old - new, after), (new - old, before)):
-            moves += list(shapely.distance(shapely.points(np.reshape(list(points), (-1, 2))), other.boundary))
-    return float(min(max(moves), tolerance))
 
 
 def _without_lenses(polygons: list[Polygon], tolerance: float) -> tuple[list[Polygon], list[tuple[int, int]]]:

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 import shapely
 from sections import CIRCLE, SLOPE, SOIL, factor
+from typer.testing import CliRunner
 
 import slipcheck
+from slipcheck.cli import app
 from slipcheck.meshing.session import gmsh_session
 from slipcheck.model.section import Section
 
@@ -18,7 +20,7 @@ def model(regions, **more):
     return slipcheck.Model(materials=SOILS, regions=regions, surfaces=[CIRCLE], **more)
 
 
-TYPED = factor(model([{"material": "clay", "polygon": UPPER}, {"material": "sand", "polygon": LOWER}]))
+TYPED = model([{"material": "clay", "polygon": UPPER}, {"material": "sand", "polygon": LOWER}])
 
 
 def drawing(folder, draw, units=6, **options):
@@ -61,7 +63,7 @@ def mirrored_block(space):
 def test_a_drawing_gives_the_typed_regions(tmp_path, draw, form):
     found = model(drawing(tmp_path, draw, fmt=form))
     assert len(found.regions) == 2 and found.warnings == []
-    assert factor(found) == pytest.approx(TYPED, rel=1e-4)
+    assert factor(found) == pytest.approx(factor(TYPED), rel=1e-4)
 
 
 def test_layers_by_other_names_in_millimetres(tmp_path):
@@ -74,22 +76,24 @@ def test_layers_by_other_names_in_millimetres(tmp_path):
     with pytest.raises(slipcheck.ModelError, match="header says that it is drawn in mm, and the model is in m"):
         model(source)
     found = model(source | {"unit": "mm"})
-    assert factor(found) == pytest.approx(TYPED)
+    assert factor(found) == pytest.approx(factor(TYPED))
     assert found.warnings[0].endswith("these layers name no material, and give no region: 'GWL'")
     wet = model(source | {"unit": "mm"}, water={"piezometric_line": {"file": file, "layer": "gwl", "unit": "mm"}})
     assert wet.water.piezometric_line == ((0, 4), (52, -1))
 
 
-def test_a_round_lens(tmp_path):
+def test_a_round_lens_within_a_lens(tmp_path):
     def draw(space):
         polylines(space)
         space.add_circle((12, 5), 2, **on("Sand"))
+        space.add_circle((12, 5), 1, **on("CLAY"))
 
-    areas = sorted(shapely.area(Section(model(drawing(tmp_path, draw))).polygons))
-    assert areas == pytest.approx([4 * np.pi, 220 - 4 * np.pi, 260], rel=1e-3)
+    areas = sorted(shapely.area(Section(model(drawing(tmp_path, draw), mesh={"thinning": 0})).polygons))
+    assert areas == pytest.approx([np.pi, 3 * np.pi, 220 - 4 * np.pi, 260], rel=1e-3)
 
 
 def hollow(space):
+    space.add_lwpolyline(SLOPE, close=True, **on("clay"))
     paths = space.add_hatch(**on("clay")).paths
     for points in (SLOPE, [[5, 1], [7, 1], [7, 3], [5, 3]]):
         paths.add_polyline_path(points)
@@ -145,8 +149,14 @@ def gmsh_file(folder, names=("Clay", "sand"), lens=None, **options):
 def test_a_mesh_gives_the_typed_regions(tmp_path, options):
     found = model(gmsh_file(tmp_path, **options))
     assert sorted(len(region.polygon) for region in found.regions) == [4, 4]
-    assert factor(found) == pytest.approx(TYPED, rel=1e-6)
+    assert factor(found) == pytest.approx(factor(TYPED), rel=1e-6)
     assert "the analyses make their own mesh" in found.warnings[0]
+
+
+def test_our_own_mesh_comes_back(tmp_path):
+    (tmp_path / "a.json").write_text(TYPED.model_dump_json(exclude_unset=True))
+    assert CliRunner().invoke(app, ["mesh", f"{tmp_path}/a.json", "--out", f"{tmp_path}/a.msh"]).exit_code == 0
+    assert factor(model(f"{tmp_path}/a.msh")) == pytest.approx(factor(TYPED), rel=1e-6)
 
 
 def test_groups_by_number_lenses_and_holes(tmp_path):
@@ -165,7 +175,7 @@ def test_saved_again_by_an_editor_or_cut_short(tmp_path, make):
     text = file.read_text()
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
         file.write_bytes(text.replace("\n", " \r\n").encode(encoding))
-        assert factor(model(str(file))) == pytest.approx(TYPED, rel=1e-6)
+        assert factor(model(str(file))) == pytest.approx(factor(TYPED), rel=1e-6)
     file.write_text(text[: len(text) * 3 // 4])
     with pytest.raises(slipcheck.ModelError, match="cannot be read as"):
         model(str(file))

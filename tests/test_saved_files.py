@@ -133,10 +133,11 @@ TABLES = {
     "title in a code page": ("مقطع سد\n" + CSV).encode("cp1256"),
     "Persian": CSV.replace("x", "فاصله").replace("y", "تراز").replace(",", "،").translate(PERSIAN),
     "other columns": "No,Elevation [m],Note,Offset\n" + "".join(f'7,{y},"a, b",{x}\n' for x, y in POINTS),
-    "row of units": "x,y\n-,(cm)\n" + "".join(f"{x},{100 * y}\n" for x, y in POINTS),
+    "row of units": "x,y,note\nm,(cm),-\n" + "".join(f"{x},{100 * y}\n" for x, y in POINTS),
     "units in the headings": "x_mm,y (cm)\n" + "".join(f"{1000 * x},{100 * y}\n" for x, y in POINTS),
-    "headings in a comment": "# survey of 2024\n# y_cm x\n" + "".join(f"{100 * y} {x}\n" for x, y in POINTS),
+    "headings in a comment": "# survey of 2024\n# y_cm x_m\n" + "".join(f"{100 * y} {x}\n" for x, y in POINTS),
     "labels and long remarks": "#,remark,x,y\n" + "".join(f'#1,"two\nlines",{x},{y}\n' for x, y in POINTS),
+    "row of dashes": CSV.replace("y\n", "y\n-,-\n"),
     "right to left": "\n".join(CSV.split()[:0:-1]),
     "comments and repeated headings": "# levelled\n" + CSV.replace("32,", "x,y\n# page 2\n32,"),
 }
@@ -166,6 +167,7 @@ def test_a_table_saved_another_way(tmp_path, content):
         ("x,y,z\n0,0,10\n9,0,5\n", r"y may be any of the columns \['y', 'z'\]"),
         (CSV.replace("x,y", "x,depth"), "not those of x and then an elevation"),
         (CSV.replace("x,y", "x,y (rods)"), "names no known unit"),
+        (CSV.replace("x,y", "Station,Elevation (ft)"), "'Station' names no known unit"),
         ("-9,10\n" + CSV, "row 1 is a point above the headings"),
         ("x,y\n", "holds no points"),
         ("", "holds no points"),
@@ -183,6 +185,7 @@ def test_options_settle_what_a_table_leaves_open(tmp_path):
     doubtful = "x;y\n0;10\n1,234;5\n"
     assert [read(tmp_path, doubtful, decimal=mark).ground.line[1][0] for mark in ",."] == [1.234, 1234]
     assert read(tmp_path, "x,y,z\n0,0,10\n9,0,5\n", y="Z", unit="ft").ground.line == ((0, 3.048), (2.7432, 1.524))
+    assert "row 1 mentions feet, but the points were read in m" in read(tmp_path, "All in feet\n" + CSV).warnings[0]
     assert read(tmp_path, "1,10,0\n2,5,9\n", x=3, y=2).ground.line == ((0, 10), (9, 5))
     assert read(tmp_path, CSV.replace("x,y", "Abstand,Höhe") + "Surveyed in May\n").warnings == [
         "ground.line: ground line.csv: the column 'Abstand' was read as x, and 'Höhe' as y",

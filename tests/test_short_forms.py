@@ -96,6 +96,12 @@ def test_a_layer_takes_what_lies_over_its_bottom(layers, expected):
     assert areas(model) == pytest.approx({"weak": expected, "soil": 480 - expected}, rel=5e-4)
 
 
+def test_a_layer_line_that_nearly_meets_the_ground_is_joined_with_a_note():
+    for level, noted in ((0.002, True), (0, False), (3, False)):
+        results = slipcheck.limit_equilibrium(layered({"material": "weak", "bottom": level}, FLOOR), methods="bishop")
+        assert any("were joined, moving them by up to 0.002" in warning for warning in results.warnings) == noted
+
+
 def test_an_earlier_layer_cuts_a_later_one_and_an_absent_one_is_reported():
     crossing = layered({"material": "weak", "bottom": -2}, {"material": "firm", "bottom": [[0, -4], [52, 0]]}, FLOOR)
     assert areas(crossing)["firm"] == pytest.approx(26)

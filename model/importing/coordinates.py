@@ -47,7 +47,9 @@ def coordinates(cells: Cells, source: PointsFile, system: str) -> tuple[list[lis
         notes.append(f"row {max(pairs)} ('{' '.join(map(str, pairs.pop(max(pairs)))).strip()[:60]}') is not a point")
     require(bool(pairs), "holds no points; give one row for each, with x and y")
     mark = source.decimal or decimal_mark(pairs, cells.point_assumed, 'add decimal = "." or "," beside file')
-    units = [_unit_of(heading, source) or UNITS[system].length for heading in headings]
+    units = _units(headings, source.unit, UNITS[system].length)
+    if not source.unit and not any(map(_unit_in, headings)):
+        notes += _on_titles({number: row for number, row in cells.rows.items() if number <= top}, units[0])
     return [
         [_length(cell, mark, unit, system, number) for cell, unit in zip(pair, units, strict=True)]
         for number, pair in pairs.items()
@@ -78,13 +80,29 @@ def _unit_in(heading: Cell) -> str | None:
     return next((word for word in reversed(words) if is_length(word) and (word != "in" or word == words[-1])), None)
 
 
-def _unit_of(heading: Cell, source: PointsFile) -> str | None:
-    unit = _unit_in(heading)
-    if unit and source.unit and converted(1, unit, LENGTH, "SI") != converted(1, source.unit, LENGTH, "SI"):
-        raise ModelError(f"the heading '{heading}' is in {unit}, and unit says {source.unit}; correct one")
-    if not unit and not source.unit and re.search(r"[(\[]", str(heading)):
-        raise ModelError(f"the heading '{heading}' names no known unit; add unit = \"m\", or another, beside file")
-    return unit or source.unit
+def _same(unit: str, other: str) -> bool:
+    return converted(1, unit, LENGTH, "SI") == converted(1, other, LENGTH, "SI")
+
+
+def _units(headings: list[Cell], given: str | None, own: str) -> list[str]:
+    """Each column's: that of its heading, or else the given one, or else the model's."""
+    named = [_unit_in(heading) for heading in headings]
+    for heading, unit in zip(headings, named, strict=True):
+        if unit and given and all(named) and not _same(unit, given):
+            raise ModelError(f"the heading '{heading}' is in {unit}, and unit says {given}; correct one")
+        open_to_doubt = re.search(r"[(\[]", str(heading)) or not all(_same(other or own, own) for other in named)
+        if not unit and not given and open_to_doubt:
+            raise ModelError(f"the heading '{heading}' names no known unit; add unit = \"m\", or another, beside file")
+    return [unit or given or own for unit in named]
+
+
+def _on_titles(titles: Rows, used: str) -> list[str]:
+    units = {number: _unit_in(" ".join(map(str, row))) for number, row in titles.items()}
+    return [
+        f"row {number} mentions {unit}, but the points were read in {used}; add unit beside file to say which holds"
+        for number, unit in units.items()
+        if unit and unit != "km" and not _same(unit, used)  # sections are named by their kilometre
+    ]
 
 
 def _by_heading(rows: Rows, source: PointsFile) -> Layout | None:

@@ -69,11 +69,10 @@ class Drawing:
             # The islands of a hatch are empty and filled by turns.
             rings = [checked_polygon(ring.tolist(), label) for ring in _flattened(fill, layer) if len(ring) > 2]
             found += areas_of(reduce(shapely.symmetric_difference, rings, shapely.Polygon()))
+        require(len(found) <= limits.ITEMS, f"{label} has over {limits.ITEMS:,} outlines, the limit; use fewer")
         kept: list[shapely.Polygon] = []
-        for area in found:
-            require(len(kept) < limits.ITEMS, f"{label} has over {limits.ITEMS:,} outlines, the limit; use fewer")
-            near = [other for other, meets in zip(kept, shapely.intersects(area, kept), strict=True) if meets]
-            if area.difference(shapely.union_all(near)).area > 0.01 * area.area:
+        for area in sorted(found, key=lambda area: not area.interiors):
+            if not _drawn_already(area, kept):
                 kept.append(area)
         return kept
 
@@ -131,6 +130,14 @@ def _flattened(entity: Any, layer: str) -> Iterator[Floats]:
             raise ModelError(f"the layer '{layer}' is not flat; draw the section in the x-y plane, with y up")
         if size:
             yield np.array(list(one.flattening(CLOSE * size)))[:, :2]
+
+
+def _drawn_already(area: shapely.Polygon, others: list[shapely.Polygon]) -> bool:
+    """Whether others cover it and have its outline too. One that they only cover may be a lens within a lens."""
+    whole = shapely.Polygon(area.exterior)
+    near = [shapely.Polygon(other.exterior) for other in others if other.intersects(whole)]
+    edges = shapely.union_all(shapely.buffer(shapely.boundary(near), CLOSE * whole.length))
+    return bool(whole.difference(shapely.union_all(near)).area < 0.01 * whole.area and edges.covers(whole.exterior))
 
 
 def _is_closed(curve: Floats) -> bool:
