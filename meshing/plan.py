@@ -9,7 +9,8 @@ import shapely
 from slipcheck.model.arrays import Floats
 from slipcheck.model.layers import bar_line
 from slipcheck.model.section import Section
-from slipcheck.model.tiling import rings_of, weld
+from slipcheck.model.shapes import rings_of
+from slipcheck.model.welding import weld
 
 
 class Patch(NamedTuple):

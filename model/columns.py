@@ -9,7 +9,7 @@ import shapely
 from slipcheck.model import limits
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import ModelError
-from slipcheck.model.tiling import rings_of
+from slipcheck.model.shapes import rings_of
 
 AIR = -1
 

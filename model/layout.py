@@ -1,12 +1,13 @@
 """From a model's geometry, in whichever form it is given, to exact polygons and the water line."""
 
 import numpy as np
+import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.schema import Model
 from slipcheck.model.strata import Strata, lay
-from slipcheck.model.thinning import Thinning, thin
-from slipcheck.model.tiling import Allowance, Tiling, tile
+from slipcheck.model.thinning import Allowance, Thinning, thin
+from slipcheck.model.tiling import Tiling, tile
 from slipcheck.model.units import UNITS
 
 
@@ -23,7 +24,11 @@ def tiling_of(model: Model) -> Tiling:
     ]
     strata = strata_of(model)
     tiling = tile(tuple(model.regions), _allowance(model), tuple(labels), strata.thinning if laid else None)
-    return tiling._replace(largest_snap=max(tiling.largest_snap, strata.largest_snap))
+    # The tiling is cached, and GEOS builds indexes inside a shape as it is used, so threads must not share one.
+    outline, *polygons = shapely.from_wkb(shapely.to_wkb([tiling.outline, *tiling.polygons]))
+    return tiling._replace(
+        polygons=polygons, outline=outline, largest_snap=max(tiling.largest_snap, strata.largest_snap)
+    )
 
 
 def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:

@@ -9,17 +9,10 @@ import shapely
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, point_text, refuse
 from slipcheck.model.ground_schema import Ground, Region, Slope, Stratum
-from slipcheck.model.thinning import Thinning, thin
-from slipcheck.model.tiling import (
-    Allowance,
-    areas_of,
-    checked_polygon,
-    largest_move,
-    refuse_too_many,
-    standard_tolerance,
-    thickness,
-    weld,
-)
+from slipcheck.model.shapes import areas_of, checked_polygon, refuse_too_many, thickness
+from slipcheck.model.thinning import Allowance, Thinning, thin
+from slipcheck.model.tiling import standard_tolerance
+from slipcheck.model.welding import largest_move, weld
 
 MARGIN = 1.5
 """The level ground on each side of a simple slope, over the depth from its crest to the floor."""

@@ -16,6 +16,17 @@ ROUGHNESS_METRES, ROUGHNESS_SHARE = 0.1, 0.01
 """Unless the model says otherwise, no line moves further than this, nor than this share of the ground's relief."""
 
 
+class Allowance(NamedTuple):
+    """How far thinning may move a line."""
+
+    given: float | None
+    metre: float
+
+    def of(self, relief: float, tolerance: float) -> float:
+        usual = max(tolerance, min(ROUGHNESS_SHARE * relief, ROUGHNESS_METRES * self.metre))
+        return usual if self.given is None else self.given
+
+
 class Thinning(NamedTuple):
     dropped: frozenset[tuple[float, ...]] = frozenset()
     distance: float = 0.0

@@ -16,7 +16,8 @@ from slipcheck.model import limits
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, matched, point_text, require, suggest
 from slipcheck.model.importing.text import contents, decode, wide_encoding
-from slipcheck.model.tiling import areas_of, checked_polygon, weld
+from slipcheck.model.shapes import areas_of, checked_polygon
+from slipcheck.model.welding import weld
 
 CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 FILLS = ("HATCH", "SOLID", "3DFACE")

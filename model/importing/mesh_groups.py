@@ -11,7 +11,7 @@ import shapely
 from slipcheck.model import limits
 from slipcheck.model.errors import ModelError, require
 from slipcheck.model.importing.text import contents, decode
-from slipcheck.model.tiling import areas_of
+from slipcheck.model.shapes import areas_of
 
 STRAIGHT = 1e-8
 """Over the mesh's size: a node this near the line through its neighbours is no corner."""

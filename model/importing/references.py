@@ -15,7 +15,7 @@ from slipcheck.model.importing.cells import WORKBOOKS, read_cells
 from slipcheck.model.importing.coordinates import coordinates
 from slipcheck.model.importing.sources import PointsFile, RegionsFile, Source
 from slipcheck.model.quantities import LENGTH, converted
-from slipcheck.model.tiling import inside_text, refuse_too_many
+from slipcheck.model.shapes import inside_text, refuse_too_many
 from slipcheck.model.units import UNITS
 
 
