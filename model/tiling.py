@@ -14,7 +14,7 @@ from slipcheck.model.ground_schema import Region
 from slipcheck.model.misfits import misfits, open_slits
 from slipcheck.model.shapes import areas_of, checked_polygon, refuse_too_many, rings_of
 from slipcheck.model.thinning import Allowance, Thinning, thin
-from slipcheck.model.welding import largest_move, weld
+from slipcheck.model.welding import largest_move, plumb, weld
 
 FINER = (1, 4, 16, 64)
 """The tolerance is divided by each in turn, until no seam is lost."""
@@ -84,7 +84,7 @@ def _drawn(regions: Sequence[Region], labels: Sequence[str]) -> list[Polygon]:
 
 def _snapped(polygons: list[Polygon], tolerance: float) -> list[Polygon]:
     """Where the two sides of a pinch-out are welded together, the tail between them goes."""
-    rings = weld([shapely.get_coordinates(polygon) for polygon in polygons], tolerance)
+    rings = plumb(weld([shapely.get_coordinates(polygon) for polygon in polygons], tolerance), tolerance)
     welded = [Polygon(ring) if len(ring) > 3 else Polygon() for ring in rings]
     return [
         one if one.is_valid else shapely.make_valid(one, method="structure", keep_collapsed=False) for one in welded

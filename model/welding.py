@@ -1,6 +1,7 @@
 """Join the points and edges of lines that nearly meet."""
 
 import math
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,23 @@ def weld(shapes: Sequence[Floats], tolerance: float) -> list[Floats]:
     tree = shapely.STRtree(shapely.points(vertices))
     merged = np.split(points[leader], np.cumsum([len(shape) for shape in shapes])[:-1])
     return [_insert_near(line, vertices, tree, tolerance) for line in merged]
+
+
+def plumb(shapes: Sequence[Floats], tolerance: float) -> list[Floats]:
+    """Welded lines, with the edges that lean by less than the tolerance made vertical.
+
+    Otherwise the end of a section from a drawing would be an overhang whenever it leans out by a hair.
+    """
+    edges = np.concatenate([np.stack([shape[:-1], shape[1:]], axis=1) for shape in shapes])
+    run, rise = np.abs(edges[:, 1] - edges[:, 0]).T
+    steep = edges[(run <= tolerance) & (rise > 10 * run)]
+    moved: dict[tuple[float, float], tuple[float, float]] = {}
+    for wall in shapely.get_parts(shapely.line_merge(shapely.union_all(shapely.linestrings(steep)))):
+        points = shapely.get_coordinates(wall)
+        if 0 < np.ptp(points[:, 0]) <= 2 * tolerance:
+            x = statistics.median_low(points[:, 0])
+            moved |= {(old, y): (x, y) for old, y in points.tolist()}
+    return [np.array([moved.get((x, y), (x, y)) for x, y in shape.tolist()]) if moved else shape for shape in shapes]
 
 
 def largest_move(before: Sequence[shapely.Geometry], after: Sequence[shapely.Geometry], tolerance: float) -> float:

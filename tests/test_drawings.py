@@ -46,6 +46,11 @@ def loose_lines(space):
             space.add_line(start, end + 1e-4, **on(name))
 
 
+def nearly_closed(space):
+    for points, name in ((UPPER, "clay"), (LOWER, "sand")):
+        space.add_lwpolyline([*points, np.add(points[0], [1e-7, -1e-7])], close=True, **on(name))
+
+
 def hatches(space):
     space.add_lwpolyline(UPPER, close=True, **on("clay"))
     for points, name in ((UPPER, "clay"), (LOWER, "sand")):
@@ -58,7 +63,7 @@ def mirrored_block(space):
     space.add_blockref("top", (5, 0), dxfattribs={"layer": "clay", "xscale": -1})
 
 
-@pytest.mark.parametrize("draw", [polylines, loose_lines, hatches, mirrored_block])
+@pytest.mark.parametrize("draw", [polylines, loose_lines, nearly_closed, hatches, mirrored_block])
 @pytest.mark.parametrize("form", ["asc", "bin"])
 def test_a_drawing_gives_the_typed_regions(tmp_path, draw, form):
     found = model(drawing(tmp_path, draw, fmt=form))

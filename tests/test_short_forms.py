@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 import shapely
+from random_sections import random_section
 from sections import CIRCLE, ROW, SLOPE, SOIL, factor, keys, random_keys, slope, transformed
 
 import slipcheck
@@ -183,6 +184,20 @@ def test_awkward_geometry_meshes_with_the_usual_number_of_elements(build, weak_a
     found, count = meshed_areas(build())
     assert found["weak"] == pytest.approx(weak_area, rel=0.04)  # welding takes the tip of a pinch-out
     assert count < 1.35 * meshed_areas(slope())[1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_polygons_with_errors_of_their_own_are_the_same_section(seed):
+    exact, rng = random_section(seed).model_copy(update={"water": {}, "loads": ()}), np.random.default_rng(seed)
+    tolerance, regions = Section(exact).tolerance, []
+    for region in exact.regions:
+        corners = shapely.get_coordinates(shapely.Polygon(region.polygon).simplify(tolerance / 1000))[:-1]
+        regions.append(
+            {"material": region.material, "polygon": corners + rng.uniform(-0.3, 0.3, corners.shape) * tolerance}
+        )
+    rough = exact.model_copy(update={"regions": regions})
+    assert Section(rough).overhang is None
+    assert areas(rough) == pytest.approx(areas(exact), abs=tolerance * Section(exact).outline.length)
 
 
 def test_thinning_stays_within_its_word_and_can_be_turned_off():

@@ -17,7 +17,7 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, matched, point_text, require, suggest
 from slipcheck.model.importing.text import contents, decode, wide_encoding
 from slipcheck.model.shapes import areas_of, checked_polygon
-from slipcheck.model.welding import weld
+from slipcheck.model.welding import plumb, weld
 
 CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 FILLS = ("HATCH", "SOLID", "3DFACE")
@@ -25,6 +25,8 @@ UNREADABLE = ("REGION", "BODY", "3DSOLID", "MESH", "SURFACE", "MLINE", "MPOLYGON
 HEADER_UNITS = {0: None, 1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 21: "ft"}
 CLOSE = 1e-4
 """Over a shape's size: how far chords may leave a curve, and how near two ends must be to meet."""
+SAME = 1e-6
+"""Over a curve's size: points this near differ only by rounding."""
 MOST_ENTITIES = 5 * limits.POINTS
 
 
@@ -58,7 +60,7 @@ class Drawing:
     def areas(self, layer: str) -> list[shapely.Polygon]:
         """Its closed curves, what its open ones enclose, and its hatches where they are not the same areas again."""
         label, curves = f"the layer '{layer}'", [*self._curves(layer)]
-        found = [checked_polygon(curve.tolist(), label) for curve in curves if _is_closed(curve)]
+        found = [_area(curve, label) for curve in curves if _is_closed(curve)]
         enclosed, *loose = shapely.polygonize_full(shapely.get_parts(_joined([c for c in curves if not _is_closed(c)])))
         for line in shapely.get_parts(loose):
             raise ModelError(
@@ -68,7 +70,7 @@ class Drawing:
         found += areas_of(enclosed)
         for fill in (entity for entity in self._entities[layer] if entity.dxftype() in FILLS):
             # The islands of a hatch are empty and filled by turns.
-            rings = [checked_polygon(ring.tolist(), label) for ring in _flattened(fill, layer) if len(ring) > 2]
+            rings = [_area(ring, label) for ring in _flattened(fill, layer) if len(ring) > 2]
             found += areas_of(reduce(shapely.symmetric_difference, rings, shapely.Polygon()))
         require(len(found) <= limits.ITEMS, f"{label} has over {limits.ITEMS:,} outlines, the limit; use fewer")
         kept: list[shapely.Polygon] = []
@@ -142,11 +144,18 @@ def _drawn_already(area: shapely.Polygon, others: list[shapely.Polygon]) -> bool
 
 
 def _is_closed(curve: Floats) -> bool:
-    return len(curve) > 3 and bool(np.hypot(*(curve[0] - curve[-1])) <= 1e-6 * np.ptp(curve, axis=0).max())
+    return len(curve) > 3 and bool(np.hypot(*(curve[0] - curve[-1])) <= SAME * np.ptp(curve, axis=0).max())
+
+
+def _area(curve: Floats, label: str) -> shapely.Polygon:
+    """A last point that all but repeats the first must not make the outline cross itself."""
+    (ring,) = weld([curve], 2 * SAME * float(np.ptp(curve, axis=0).max()))
+    return checked_polygon((ring if len(ring) > 3 else curve).tolist(), label)
 
 
 def _joined(curves: list[Floats]) -> shapely.Geometry:
     if not curves:
         return shapely.MultiLineString()
-    welded = weld(curves, CLOSE * float(np.hypot(*np.ptp(np.concatenate(curves), axis=0))))
+    tolerance = CLOSE * float(np.hypot(*np.ptp(np.concatenate(curves), axis=0)))
+    welded = plumb(weld(curves, tolerance), tolerance)
     return shapely.union_all([shapely.LineString(curve) for curve in welded if len(curve) > 1])
