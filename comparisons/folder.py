@@ -39,9 +39,13 @@ def prepare(folder: Path, model: Model) -> set[str]:
 
 def has_numbers(results: Results) -> bool:
     """Whether anything at all got an answer."""
-    statuses = [one.status for one in results.results] + [pile.status for pile in results.piles]
-    cells = results.dam.cells if results.dam else ()
-    return results.answered or "ok" in statuses or any(cell.factor_of_safety for cell in cells)
+
+    def holds_one(part: object) -> bool:
+        if isinstance(part, dict):
+            return part.get("status") == "ok" or any(map(holds_one, part.values()))
+        return isinstance(part, list) and any(map(holds_one, part))
+
+    return results.answered or holds_one(results.to_dict())
 
 
 def save(results: Results, folder: Path) -> list[Path]:

@@ -62,11 +62,9 @@ def open_results(folder: str | PathLike[str]) -> Results:
         places = document["fields"] if "fields" in document else _usual_places(document)
         aside |= {place: read_fields(whole(name)) for place, name in places.items()}
         results: Results = _rebuilt(Results, document, "", aside)
-        return (
-            results
-            if "notes" in aside
-            else replace(results, notes=tuple(document["warnings"][len(results.warnings) :]))
-        )
+        if "notes" in aside:
+            return results
+        return replace(results, notes=tuple(text for text in document["warnings"] if text not in results.warnings))
     except ModelError:
         raise
     except (OSError, ValueError, TypeError, KeyError, AttributeError, ReadError) as error:

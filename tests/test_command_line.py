@@ -117,11 +117,10 @@ def test_bad_input_exits_2_with_one_message(tmp_path, model, words, message):
 
 
 def test_no_answer_exits_3_and_the_rest_is_still_reported(tmp_path):
-    nail = {"start": [20, 6], "end": [4, 6], "tensile_strength": 50}
-    done = command("run", written(tmp_path, keys(reinforcement=[nail])), "--json", cwd=tmp_path)
+    done = command("run", written(tmp_path, keys(line_loads=[{"x": 8, "force": 20}])), "--json", cwd=tmp_path)
     results = {result["method"]: result for result in json.loads(done.stdout)["results"]}
     assert done.returncode == 3 and results["bishop"]["status"] == "ok"
-    assert results["srm"]["factor_of_safety"] is None and "reinforcement" in results["srm"]["reason"]
+    assert results["srm"]["factor_of_safety"] is None and "line" in results["srm"]["reason"]
 
 
 def test_passing_over_a_polyline_is_no_failure_unless_that_was_all_that_was_asked(tmp_path):

@@ -22,10 +22,8 @@ from typer.testing import CliRunner
 import slipcheck
 from slipcheck.cli import app
 from slipcheck.comparisons.figures.catalogue import plots_of
-from slipcheck.comparisons.report.markup import to_html
 from slipcheck.comparisons.report.verdict import verdict
-from slipcheck.comparisons.scene import grid_of, scene_of
-from slipcheck.comparisons.tables import render
+from slipcheck.comparisons.scene import scene_of
 from slipcheck.comparisons.window import Window
 from slipcheck.model.dam_results import DamCell, DamResult, LifePoint, Settlement
 from slipcheck.model.results import Result
@@ -264,7 +262,7 @@ def test_the_report_in_chromium(results, folder, page, tmp_path):
 
 
 def test_a_notebook_gets_real_tables_and_names_as_text(results, page):
-    page.set_content(str(to_html(render(results))))
+    page.set_content(results._repr_html_())
     assert page.locator("table").count() >= 2 and not page.locator("script, img").count()
     assert page.locator("td", has_text=ROW_NAME).count() and page.inner_text(".mathjax_ignore") == TITLE
 
@@ -286,6 +284,13 @@ def test_the_verdict_passes_only_what_was_shown(factors, target, kind, words):
     assert headline.kind == kind and any(words in finding.text for finding in findings)
 
 
+def test_methods_for_comparison_decide_nothing():
+    found = (Result(method="horizontal_2n", factor_of_safety=0.8), Result(method="srm", factor_of_safety=1.6))
+    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=found))[0].kind == "pass"
+    bound = (Result(method="upper_bound", factor_of_safety=1.6),)
+    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=bound))[0].kind == "unjudged"
+
+
 def test_a_pile_over_its_limit_fails_the_verdict(results):
     model = results.model.model_copy(update={"design": {"target_factor": 1.2, "max_moment": 1}})
     headline, findings = verdict(replace(results, model=model))
@@ -293,7 +298,7 @@ def test_a_pile_over_its_limit_fails_the_verdict(results):
 
 
 def test_the_grid_holds_the_fields(results):
-    grid = grid_of(results, "stresses")
+    grid = results.grid("stresses")
     assert grid.n_cells == len(results.stresses.triangles) and grid["displacement"].shape == (grid.n_points, 3)
     below_the_crest = grid.find_containing_cell((1, -4, 0))
     assert grid["pore_pressure"][below_the_crest] == pytest.approx(9.81 * 7.85, rel=0.2)
@@ -311,9 +316,9 @@ def test_the_window_steps_through_every_field_and_deforms(results):
     still, moved = press("d").dataset.points.copy(), press("d").dataset.points
     assert (moved - still)[:, :2] == pytest.approx(10 * results.stresses.point_data["displacement"], abs=1e-9)
     seen = {(press("Right").array_name, window.name) for _ in scene.views}
-    assert {"shear_strain", "stress_yy", "pore_pressure", "moment"} <= dict(seen).keys() and len(seen) == len(
-        scene.views
-    )
+    assert {"shear_strain", "plastic_shear_strain", "stress_yy", "pore_pressure", "moment"} <= dict(
+        seen
+    ).keys() and len(seen) == len(scene.views)
     window.plotter.close()
 
 

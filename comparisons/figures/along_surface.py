@@ -22,6 +22,8 @@ def stresses_along(result: Result) -> Mapping[str, Floats] | None:
     """x, the effective normal stress, the shear stress in use, and strength over that shear."""
     if isinstance(result, StressResult):
         return result.along_surface
+    if result.method == "aashto":  # its F is a sum of two, and not what the strength is divided by
+        return None
     table, factor = result.slice_table if isinstance(result, SliceResult) else None, result.factor_of_safety
     if not (table and factor and {"x", "base_length", "effective_normal_force", "shear_strength"} <= set(table)):
         return None

@@ -76,7 +76,7 @@ def displacement_plots(results: Results) -> Iterator[Plot]:
                 ax.axhline(result.factor_of_safety, color="0.3", linestyle=":", lw=0.8, label=name)
         ax.set(xlabel=f"displacement ({small})", ylabel="strength reduction factor F (-)")
 
-    soil = getattr(results, "displacement_curve", None)
+    soil = results.displacement_curve
     if results.pile_curves or soil:
         caption = "Displacement as the soil's strength is divided by F, by finite elements."
         yield Plot(name="displacement", caption=caption, panels={"displacement": draw}, width=SINGLE)

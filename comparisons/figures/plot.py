@@ -61,7 +61,7 @@ class Plot:
             if self.title:
                 figure.suptitle(wrapped(self.title, (width - 6) * MM, 9))
             if entries := _entries(axes):
-                names, count = _legend_columns(list(entries), width * MM)
+                names, count = _legend_columns(list(entries), 0.96 * width * MM)
                 legend = figure.legend(entries.values(), names, loc="outside lower center", ncols=count)
                 figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
             _fit_height(figure, axes, rows, self.height * MM)
@@ -148,7 +148,7 @@ def _fit_height(figure: Figure, axes: Sequence[Axes], rows: int, panel_height: f
     to_scale = [ax for ax in axes if ax.get_aspect() == 1]
     for ax in to_scale:
         ax.set_aspect("auto")
-    for _ in range(2):
+    for _ in range(3):  # the ticks, and so the margins, change with the height
         engine.execute(figure)
         wide, tall = first.get_position().size * figure.get_size_inches()
         if first in to_scale:

@@ -78,11 +78,11 @@ def _draw_soils(ax: Axes, section: Section, described: bool) -> None:
 
 
 def _properties(material: Material, units: Units) -> str:
-    weight = f"\N{GREEK SMALL LETTER GAMMA} {material.unit_weight:g} {units.force}/{units.length}³"
+    weight = f"\N{GREEK SMALL LETTER GAMMA} {material.unit_weight:.4g} {units.force}/{units.length}³"
     if material.strength == "rigid":
         return f"{weight}, rigid"
     gradient = f" + {material.cohesion_gradient:g} per {units.length}" * bool(material.cohesion_gradient)
-    return f"{weight}, c {material.cohesion:g} {units.stress}{gradient}, φ {material.friction_angle:g}°"
+    return f"{weight}, c {round(material.cohesion, 2):g} {units.stress}{gradient}, φ {material.friction_angle:g}°"
 
 
 def _draw_water(ax: Axes, section: Section) -> None:
@@ -159,7 +159,8 @@ def _draw_supports(ax: Axes, section: Section) -> None:
         x, y = pile.x + side * np.array([-1, 1, 1, -1]), head - pile.length * np.array([0, 0, 1, 1])
         ax.fill(x, y, facecolor="0.55", edgecolor="0.15", lw=0.6, zorder=2.5, label=f"piles: {name}")
     for element in section.reinforcement:
-        ax.plot(*np.array([element.start, element.end]).T, color="0.3", lw=0.8, label="reinforcement")
+        ends = np.array([element.start, element.end]).T
+        ax.plot(*ends, color="0.2", lw=0.9, marker="s", markevery=[0], markersize=2, label="reinforcement")
     for panel in section.panels:
         ax.plot(*panel.line.T, color="0.15", lw=2.5, solid_capstyle="butt", label="facing")
 

@@ -45,7 +45,10 @@ def assumptions(results: Results) -> Iterator[tuple[str, str]]:
     if results.dam:
         yield "Load cases", "One method below the required F fails a case. To pass, every method must have answered."
     found = [*results.results, *(one for cell in (results.dam.cells if results.dam else ()) for one in cell.results)]
-    for method in dict.fromkeys([*(one.method for one in found), *([results.design.method] if results.design else [])]):
+    ran = [one.method for one in found if one.status != "not_applicable"] + [
+        one.method for one in results.reinforcement
+    ]
+    for method in dict.fromkeys([*ran, *([results.design.method] if results.design else [])]):
         counts = sorted(
             {one.slices for one in found if one.method == method and isinstance(one, SliceResult) and one.slices}
         )

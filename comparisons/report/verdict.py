@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from slipcheck.comparisons.dam_views import cell_name
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_tables import STATES, state_name
+from slipcheck.comparisons.reinforcement_tables import governing, overloaded
 from slipcheck.model.dam_results import DamResult
 from slipcheck.model.results import DesignScan
 from slipcheck.model.units import UNITS
@@ -18,6 +19,8 @@ HEADLINES: dict[Kind, str] = {
     "unjudged": "Not judged: no requirement applies",
 }
 """The first that any finding has is the verdict."""
+UNJUDGED = ("horizontal_2n", "horizontal_2n1", "upper_bound")
+"""Methods that are there to compare with, and not to design by."""
 
 
 class Finding(NamedTuple):
@@ -26,7 +29,7 @@ class Finding(NamedTuple):
 
 
 def verdict(results: Results) -> tuple[Finding, list[Finding]]:
-    findings = [*_factors(results), *_piles(results)]
+    findings = [*_factors(results), *_piles(results), *_reinforcement(results)]
     findings += _dam(results.dam) if results.dam else []
     findings += _design(results, results.design) if results.design else []
     if results.seepage and not findings:
@@ -40,7 +43,11 @@ def verdict(results: Results) -> tuple[Finding, list[Finding]]:
 
 
 def _factors(results: Results) -> Iterator[Finding]:
-    factors = sorted((one.factor_of_safety, one.label) for one in results.results if one.factor_of_safety)
+    factors = sorted(
+        (one.factor_of_safety, one.label)
+        for one in results.results
+        if one.factor_of_safety and one.method not in UNJUDGED
+    )
     target = results.model.design.target_factor
     if factors:
         (lowest, label), below = factors[0], sum(factor < (target or 1) for factor, _ in factors)
@@ -56,10 +63,10 @@ def _factors(results: Results) -> Iterator[Finding]:
         else:
             yield Finding("unjudged", f"{text} The model sets no design.target_factor.")
         if (srm := next((factor for factor, name in factors if name == "srm"), None)) and label != "srm":
-            yield Finding(
-                "unjudged", f"Strength reduction gives {srm:.3f}; the highest of all is {factors[-1][0]:.3f}."
-            )
-    ran = {one.method for one in results.results if one.status != "not_applicable"}
+            yield Finding("unjudged", f"Strength reduction gives {srm:.3f}; the highest is {factors[-1][0]:.3f}.")
+    if aside := dict.fromkeys(one.method for one in results.results if one.factor_of_safety and one.method in UNJUDGED):
+        yield Finding("unjudged", f"Shown for comparison only, and not judged: {', '.join(aside)}.")
+    ran = {one.method for one in results.results if one.status != "not_applicable"} | set(results.offered)
     for one in results.results:
         if one.status != "ok" and (one.status != "not_applicable" or one.method not in ran):
             yield Finding("unjudged" if results.answered else "undecided", f"{one.label} has no answer: {one.reason}.")
@@ -83,6 +90,22 @@ def _piles(results: Results) -> Iterator[Finding]:
             yield Finding("undecided", f"{where} have no answer: {pile.reason}.")
         elif not checks and pile.head_displacement is not None and pile.state in ("working", "target", "given"):
             yield Finding("unjudged", f"{where}: the head moves {per_length * pile.head_displacement:.3g} {small}.")
+
+
+def _reinforcement(results: Results) -> Iterator[Finding]:
+    units = UNITS[results.model.units]
+    needs = [one for one in governing(results.reinforcement).values() if one.method not in ("fem", *UNJUDGED)]
+    if needs:
+        least, most = (pick(needs, key=lambda one: one.total or 0) for pick in (min, max))
+        span = " to ".join(dict.fromkeys(f"{one.total:,.1f} ({one.method})" for one in (least, most)))
+        yield Finding("unjudged", f"The reinforcement must carry, in {units.force}/{units.length} in all: {span}.")
+    if over := [one.method for one in needs if any(overloaded(one, layer) for layer in one.layers)]:
+        yield Finding("unjudged", f"Some layers are asked for more than their capacity by {', '.join(over)}.")
+    if found := results.back_analysis:
+        if found.mean_kh is None:
+            yield Finding("undecided", f"The back analysis has no answer: {found.reason}.")
+        else:
+            yield Finding("unjudged", f"The measured forces give a mean kh of {found.mean_kh:.3f}.")
 
 
 def _dam(dam: DamResult) -> Iterator[Finding]:

@@ -89,10 +89,11 @@ def _outcomes(job: dict[str, Any]) -> Iterator[Outcome]:
 
 
 def _read(results: Results, method: str) -> list[Outcome]:
-    outcomes = []
+    outcomes, own = [], tuple(f": {warning}" for result in results.results for warning in result.warnings)
+    shared = [warning for warning in results.warnings if not warning.endswith(own)]
     for result in (result for result in results.results if result.method == method):
         surface = getattr(result, "slip_surface", None)
         outcome = {column: getattr(result, column, None) for column in COLUMNS}
         outcome["depth"] = surface.depth if surface else getattr(result, "mechanism_depth", None)
-        outcomes.append(outcome | {"warnings": [*result.warnings, *results.notes]})
+        outcomes.append(outcome | {"warnings": [*result.warnings, *shared]})
     return outcomes or failed([method], "not_applicable", "no dilation_angle is below its friction_angle; use srm")
