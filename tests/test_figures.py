@@ -22,6 +22,7 @@ from typer.testing import CliRunner
 import slipcheck
 from slipcheck.cli import app
 from slipcheck.comparisons.figures.catalogue import plots_of
+from slipcheck.comparisons.report.inputs import input_tables
 from slipcheck.comparisons.report.verdict import verdict
 from slipcheck.comparisons.scene import scene_of
 from slipcheck.comparisons.window import Window
@@ -259,6 +260,13 @@ def test_the_report_in_chromium(results, folder, page, tmp_path):
     sheets = poppler("pdftotext", tmp_path / "report.pdf", "-").split("\f")[:-1]
     assert "(A4)" in poppler("pdfinfo", tmp_path / "report.pdf") and "Verdict" in sheets[0] and len(sheets) < 10
     assert all(f"{number} of {len(sheets)}" in sheet for number, sheet in enumerate(sheets, 1))
+
+
+def test_the_inputs_mark_the_defaults_in_use_and_no_others():
+    model = slope(seismic={"kh": 0.1}, dam={"required": {"full": {"downstream": 1.6}}})
+    cells = {key: row[0] for one in input_tables(model, True) for key, _, row in one.rows}
+    assert cells["required.full.downstream"][:2] == ("1.6", False) and cells["required.drawdown.upstream"].default
+    assert cells["cohesion"] == ("10", False, "kPa") and "rule" not in cells
 
 
 def test_a_notebook_gets_real_tables_and_names_as_text(results, page):

@@ -213,8 +213,10 @@ def test_a_journal_that_is_in_use_foreign_or_damaged_is_refused(tmp_path):
         with pytest.raises(slipcheck.ModelError, match=message), open_journal(tmp_path, CHANGES, 2):
             pass
 
-    with open_journal(tmp_path, CHANGES, 2):
+    with open_journal(tmp_path, CHANGES | {"model": "another, of which no case was saved"}, 2):
         refused("is running")
+    with open_journal(tmp_path, CHANGES, 2) as journal:
+        assert list(journal.missing()) == [0, 1]
     for text, message in (
         ((tmp_path / "cases.jsonl").read_text() + "oops\n", "is damaged"),
         ("my notes", "did not write"),

@@ -18,7 +18,7 @@ from slipcheck.comparisons.figures.style import DOUBLE, MM, PaperFigure, paper
 from slipcheck.comparisons.safe_files import Writer
 from slipcheck.comparisons.text import printable, write_csv
 
-NARROWEST_PANEL, TALLEST_SECTION = 32, 130
+NARROWEST_PANEL, Y_LABELS, TALLEST_SECTION = 34, 13, 130
 """In mm."""
 LONGEST_NAME = 240
 """Characters of a title or a legend entry; the CSV has all of them."""
@@ -46,7 +46,8 @@ class Plot:
     def figure(self, width: float | None = None, make: Callable[..., Figure] = PaperFigure) -> Figure:
         """All the panels and one legend, `width` mm wide."""
         width = width or self.width
-        rows = math.ceil(len(self.panels) / max(min(self.columns, int(width // NARROWEST_PANEL)), 1))
+        narrowest = NARROWEST_PANEL + Y_LABELS * (not self.share_y)
+        rows = math.ceil(len(self.panels) / max(min(self.columns, int(width // narrowest)), 1))
         columns = math.ceil(len(self.panels) / rows)
         with paper():
             figure = make(figsize=(width * MM, rows * 4 + 4), layout="constrained")
@@ -59,7 +60,7 @@ class Plot:
                     axes[-1].yaxis.label.set_visible(False)
                     axes[-1].tick_params(labelleft=False)
             if self.title:
-                figure.suptitle(wrapped(self.title, (width - 6) * MM, 9))
+                figure.suptitle(wrapped(self.title, 0.92 * width * MM, 9))
             if entries := _entries(axes):
                 names, count = _legend_columns(list(entries), 0.96 * width * MM)
                 legend = figure.legend(entries.values(), names, loc="outside lower center", ncols=count)
@@ -130,7 +131,7 @@ def _entries(axes: Sequence[Axes]) -> dict[str, Artist]:
 
 def _legend_columns(labels: list[str], inches: float) -> tuple[list[str], int]:
     """The labels wrapped to fit, and the most columns that they can be set in."""
-    handle, points = 0.57, 7
+    handle, points = 0.49, 7
     names = [wrapped(label, inches - handle, points) for label in labels]
     widths = np.array([max(_inches(line, points) for line in name.split("\n")) for name in names])
     fitting = [

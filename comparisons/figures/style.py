@@ -45,6 +45,8 @@ _SETTINGS: Any = {
     "grid.linewidth": 0.3,
     "legend.frameon": False,
     "legend.handlelength": 3,
+    "legend.handletextpad": 0.6,
+    "legend.columnspacing": 1.4,
     "text.parse_math": False,  # a name with two dollar signs is not a formula
     "text.usetex": False,
     "svg.fonttype": "none",

@@ -59,20 +59,27 @@ def _row(key: str, cells: list[Cell]) -> tuple[str, str, list[Cell]]:
     return key, "".join(units), cells
 
 
-def _cells(table: BaseModel, model: Model, prefix: str = "") -> Iterator[tuple[str, Cell]]:
+def _cells(table: BaseModel, model: Model, prefix: str = "", written: bool = True) -> Iterator[tuple[str, Cell]]:
     for key in type(table).model_fields:
-        value, given = getattr(table, key), key in table.model_fields_set
+        value, given = getattr(table, key), written and key in table.model_fields_set
+        if not given and table is model.seismic and key in ("rule", "coefficient") and not _by_rule(model, key):
+            continue
         if value is None:
             value, given = _implied(table, key, model), False
         if isinstance(value, BaseModel):
             if given or key == "required" or prefix.startswith("required"):
-                yield from _cells(value, model, f"{prefix}{key}.")
+                yield from _cells(value, model, f"{prefix}{key}.", given)
         elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
             for number, item in enumerate(value, 1):
                 yield from _cells(item, model, f"{prefix}{key}[{number}].")
         elif value not in (None, ()) and (given or value or key in ("cohesion", "friction_angle")):
             unit = None if isinstance(value, str) else unit_of(table, key, model.units)
             yield prefix + key, Cell(_text(value), not given, unit or "")
+
+
+def _by_rule(model: Model, key: str) -> bool:
+    """Whether this default of `[seismic]` is in use."""
+    return model.seismic.peak_acceleration is not None and (key == "rule" or model.seismic.rule == "yazdandoust")
 
 
 def _implied(table: BaseModel, key: str, model: Model) -> object:

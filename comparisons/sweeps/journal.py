@@ -32,16 +32,21 @@ CHANGES = {
 
 class Journal:
     def __init__(self, file: Path, stream: BinaryIO, subject: Mapping[str, Any], size: int) -> None:
-        self._file, self._stream = file, stream
+        self._file, self._stream = file.absolute(), stream
         self._starts = np.zeros(size, dtype=np.int64)
         self.done = 0
         first = stream.readline()
-        if not first.endswith(b"\n") and _OPENING.startswith(first[: len(_OPENING)]):
+        blank = not first.endswith(b"\n") and _OPENING.startswith(first[: len(_OPENING)])
+        changes = [] if blank else self._changes(first, subject)
+        self._end = len(first)
+        if changes and stream.readline():
+            raise ModelError(
+                f"{file.parent} holds a study that was begun with a different {changes[0]}, so it cannot be "
+                "resumed; choose another folder with --out, or delete that one"
+            )
+        if blank or changes:
             self._end = 0
             self._append({key: subject[key] for key in CHANGES})
-            return
-        self._check(first, subject)
-        self._end = len(first)
         for line in stream:
             # A line cut short by a kill or a full disk is the last, and its case is done again.
             if line.endswith(b"\n"):
@@ -89,19 +94,13 @@ class Journal:
             f"{self._file}: the line that starts '{start}' is damaged; delete it, and its case is done again"
         )
 
-    def _check(self, first: bytes, subject: Mapping[str, Any]) -> None:
+    def _changes(self, first: bytes, subject: Mapping[str, Any]) -> list[str]:
         try:
             earlier = json.loads(first)
-            changed = [words for key, words in CHANGES.items() if earlier[key] != subject[key]]
+            return [words for key, words in CHANGES.items() if earlier[key] != subject[key]]
         except (ValueError, KeyError, TypeError):
-            raise ModelError(
-                f"{self._file} is in the way, and slipcheck did not write it; choose another folder"
-            ) from None
-        if changed:
-            raise ModelError(
-                f"{self._file.parent} holds a study that was begun with a different {changed[0]}, so it cannot be "
-                "resumed; choose another folder with --out, or delete that one"
-            )
+            message = f"{self._file} is in the way, and slipcheck did not write it; choose another folder"
+            raise ModelError(message) from None
 
 
 @contextmanager
