@@ -253,7 +253,7 @@ def test_a_table_of_cases_from_python_by_every_kind_of_method(tmp_path):
         factor(slope(soil=SOIL | {"cohesion": 4.903325}, surfaces=[CIRCLE]), "spencer")
     )
     assert rows[3]["factor_of_safety"] == pytest.approx(slipcheck.strength_reduction(shaken).factor("srm"))
-    assert (rows[3][COHESION], rows[0]["seismic.kh"]) == (10, 0) and study.answered
+    assert (rows[0][COHESION], rows[3][COHESION], rows[0]["seismic.kh"]) == (4.903325, 10, 0) and study.answered
     assert table(tmp_path / "out" / "sweep.csv")[0]["name"] == "'=weak"
     assert f"{rows[3]['factor_of_safety']:.3f}" in str(study) and "<table" in study._repr_html_()
     assert not collisions(study_plots(study)["sweep"].figure())

@@ -13,7 +13,7 @@ from slipcheck.comparisons.figures.style import COLOURS, DOUBLE, MARKERS, SINGLE
 from slipcheck.comparisons.sweeps.keys import Key
 from slipcheck.comparisons.sweeps.study import Series, Study
 from slipcheck.comparisons.sweeps.tables import shown
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 
 F_LABEL = "factor of safety F (-)"
 MOST_LINES, MOST_NAMES, MOST_PANELS, MOST_POINTS = 8, 12, 12, 2000
@@ -30,11 +30,8 @@ def study_plots(study: Study) -> dict[str, Plot]:
 class _Axis:
     """One key's value in every case, as a position. Values that are not all numbers are set out in turn."""
 
-    def __init__(self, study: Study, column: int) -> None:
-        self.key: Key = study.cases.keys[column]
-        places: dict[Any, int] = {}
-        cases = range(study.cases.size)
-        self.level = np.fromiter((places.setdefault(study.values(case)[column], len(places)) for case in cases), int)
+    def __init__(self, key: Key, places: dict[Any, int], level: Ints) -> None:
+        self.key, self.level = key, level
         self.values = list(places)
         self.numeric = all(type(value) in (int, float) for value in places)
         self.x = np.array(self.values, float)[self.level] if self.numeric else self.level.astype(float)
@@ -50,9 +47,18 @@ class _Axis:
         ax.grid(color="0.85")
 
 
+def _axes(study: Study) -> list[_Axis]:
+    keys = study.cases.keys
+    places: list[dict[Any, int]] = [{} for _ in keys]
+    levels = np.zeros((study.cases.size, len(keys)), dtype=np.int64)
+    for case, row in enumerate(levels):
+        row[:] = [seen.setdefault(value, len(seen)) for seen, value in zip(places, study.values(case), strict=True)]
+    return [_Axis(*one) for one in zip(keys, places, levels.T, strict=True)]
+
+
 def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
     """Lines where one or two keys tell the cases apart, and otherwise the points against each key."""
-    axes = [_Axis(study, column) for column in range(len(study.cases.keys))]
+    axes = _axes(study)
     axes = sorted([axis for axis in axes if len(axis.values) > 1] or axes[:1], key=lambda axis: not axis.numeric)
     if len(axes) == 2 and axes[1].numeric and len(axes[1].values) > max(len(axes[0].values), MOST_LINES):
         axes.reverse()

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel
@@ -47,6 +50,19 @@ def changed(keys: dict[str, Any], paths: Sequence[Path], values: Sequence[object
         if value is not None:
             holder[last] = value
     return Model(**keys)
+
+
+def as_read(model: Model, keys: Sequence[Key], values: Sequence[object]) -> list[Any]:
+    """The values as the model takes them: its own for None, and a number in its units for a quantity."""
+    found = [key.value if value is None else value for key, value in zip(keys, values, strict=True)]
+    if any(isinstance(value, str) and key.unit is not None for key, value in zip(keys, values, strict=True)):
+        with suppress(ModelError):
+            built = keys_of(changed(keys_of(model), [key.path for key in keys], values))
+            return [
+                reduce(getitem, key.path, built) if isinstance(typed, str) else value
+                for key, typed, value in zip(keys, values, found, strict=True)
+            ]
+    return found
 
 
 def _find(model: Model, name: str) -> Key:

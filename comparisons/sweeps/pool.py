@@ -61,5 +61,5 @@ def _state(done: int, size: int, capacity: int, pace: float | None) -> str:
         return f"{done:,} of {size:,} cases done; waiting for workers to join the scheduler"
     workers = f"{capacity} worker{'s' * (capacity > 1)}"
     if pace is None:
-        return f"{done:,} of {size:,} cases done; starting on {workers}, which compile the kernels on first use"
+        return f"{done:,} of {size:,} cases done; starting on {workers} (a first run compiles the kernels)"
     return f"{done:,} of {size:,} cases done on {workers}; about {timedelta(seconds=round(pace * (size - done)))} to go"

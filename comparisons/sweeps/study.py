@@ -13,6 +13,7 @@ from slipcheck import __version__
 from slipcheck.comparisons.model_copy import model_hash
 from slipcheck.comparisons.safe_files import FORMAT
 from slipcheck.comparisons.sweeps.cases import Cases
+from slipcheck.comparisons.sweeps.keys import as_read
 from slipcheck.comparisons.sweeps.solving import COLUMNS, Outcome
 from slipcheck.model.arrays import Floats
 from slipcheck.model.schema import Model
@@ -72,9 +73,8 @@ class Study:
                 yield head | outcome | {"warnings": " | ".join(outcome["warnings"] or ())}
 
     def values(self, case: int) -> list[Any]:
-        """As a table shows them: the model's own where a case leaves a key alone, and a list as text."""
-        given = zip(self.cases.keys, self.cases.values(case), strict=True)
-        found = (key.value if value is None else value for key, value in given)
+        """As a table shows them, with a list as text."""
+        found = as_read(self.model, self.cases.keys, self.cases.values(case))
         return [json.dumps(value, default=str) if isinstance(value, list | tuple | dict) else value for value in found]
 
     @property
