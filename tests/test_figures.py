@@ -27,7 +27,7 @@ from slipcheck.comparisons.report.verdict import verdict
 from slipcheck.comparisons.scene import scene_of
 from slipcheck.comparisons.window import Window
 from slipcheck.model.dam_results import DamCell, DamResult, LifePoint, Settlement
-from slipcheck.model.results import Result
+from slipcheck.model.results import Alternative, DesignScan, Result
 
 RELEASED = ROOT / "tests" / "data" / "first_release"
 DAM = [[0, 0], [50, 0], [28, 10], [22, 10]]
@@ -206,7 +206,7 @@ def test_plot_draws_a_model_and_shows_a_surface_that_is_no_use(tmp_path, monkeyp
     assert "use one of: model, mesh" in command("plot", "m.json", "--figure", "factors").stderr
 
 
-def test_seepage_and_a_dams_load_cases_are_saved_drawn_and_reopened(tmp_path):
+def test_seepage_a_dams_load_cases_and_a_design_scan_are_saved_drawn_and_reopened(tmp_path):
     model = slope(DAM, SOIL | {"permeability": 1e-6}, water={"seepage": {"left_level": 8}}, mesh={"size": 1.5})
     found = tuple(Result(method="srm", factor_of_safety=factor) for factor in (1.6, 1.4))
     cells = tuple(
@@ -219,12 +219,25 @@ def test_seepage_and_a_dams_load_cases_are_saved_drawn_and_reopened(tmp_path):
     )
     flow = slipcheck.seepage(model)
     dam = DamResult(cells=cells, life=life, worst_level=life[1], settlement=Settlement(fields=flow.seepage.fields))
-    results = replace(flow, dam=dam)
+    options = tuple(Alternative(x=x, spacing=2, length=5, factor_of_safety=x / 20) for x in (30, 35))
+    scan = DesignScan(
+        name="row",
+        method="bishop",
+        surface="circular",
+        target_factor=1.6,
+        alternatives=options,
+        widest_spacing=options[1],
+        shortest_pile=options[1],
+    )
+    results = replace(flow, dam=dam, design=scan)
     files = results.save(tmp_path)
-    assert {"seepage.png", "life.png", "dam.csv", "seepage.vtu", "construction.vtu"} <= {file.name for file in files}
+    assert {"seepage.png", "life.png", "dam.csv", "design.png", "seepage.vtu", "construction.vtu"} <= {
+        file.name for file in files
+    }
     for file in files:
         opens(file)
     assert same(results, slipcheck.open_results(tmp_path))
+    assert [row["factor_of_safety"] for row in table(tmp_path / "design.csv")] == ["1.5", "1.75"]
     heads = {float(row["level"]) for row in table(tmp_path / "seepage.csv") if row["series"] == "total_head"}
     assert len(heads) == 11 and 0 < min(heads) < max(heads) < 8
     headline, findings = verdict(results)

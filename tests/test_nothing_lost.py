@@ -9,12 +9,14 @@ import gmsh
 import meshio
 import pytest
 import pyvista
+from matplotlib.figure import Figure
 from sections import POLYLINE, keys, slope
 from typer.testing import CliRunner
 
 import slipcheck
 from slipcheck.cli import app
 from slipcheck.comparisons import folder as result_folder
+from slipcheck.comparisons.figures.style import PaperFigure
 from slipcheck.comparisons.safe_files import save_files, write_file
 from slipcheck.meshing.files import FORMATS, write_fields
 from slipcheck.model.results import Result
@@ -130,6 +132,16 @@ def test_a_failed_analysis_leaves_the_earlier_results(tmp_path, no_figures):
     # The copy of the model may be edited and run where it is.
     (out / "model.json").write_text(json.dumps(keys(surfaces=[POLYLINE], title="edited")))
     assert lem("spencer").exit_code == 2 and lem("spencer", model=out / "model.json").exit_code == 0
+
+
+@pytest.mark.parametrize("ending", [".png", ".svg", ".pdf"])
+def test_a_picture_replaces_only_one_of_ours(tmp_path, ending):
+    file = tmp_path / f"chart{ending}"
+    for kind in (PaperFigure, PaperFigure, Figure):
+        with write_file(file, [ending]) as draft:
+            kind(figsize=(1, 1)).savefig(draft)
+    with pytest.raises(slipcheck.ModelError, match="did not write it"), write_file(file, [ending]):
+        pass
 
 
 @pytest.mark.parametrize("ending", FORMATS)

@@ -88,6 +88,7 @@ def draw_surfaces(ax: Axes, section: Section, results: Results) -> None:
         if style["color"] == COLOURS[1]:
             style["color"] = "#5b2a86"  # orange would vanish on the mechanism
         name = f"{result.label}: F = {result.factor_of_safety:.3f}"
+        ax.plot(*points.T, color="white", lw=1.7, alpha=0.5, zorder=2.4)  # sets it off from the mechanism, in grey too
         (line,) = ax.plot(*points.T, zorder=4, label=name, **style)
         # A surface slide can be too small to see as a line.
         if np.ptp(points, axis=0).max() < np.ptp(section.ground[:, 0]) / 40:

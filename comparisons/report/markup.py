@@ -8,7 +8,7 @@ from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
-from slipcheck.comparisons.text import plain_text
+from slipcheck.comparisons.tables import as_text
 
 LONGEST_WORD = 24
 """A cell with a longer one may be broken anywhere."""
@@ -44,7 +44,7 @@ def _cell(tag: str, column: Column, content: RenderableType) -> Markup:
 
 def _inline(content: RenderableType) -> Markup:
     if not isinstance(content, str | Text):
-        return Markup("<pre>{}</pre>").format(plain_text(content))
+        return Markup("<pre>{}</pre>").format(as_text(content))
     console = Console(file=io.StringIO(), force_jupyter=False)
     text = Text.from_markup(content, emoji=False) if isinstance(content, str) else content
     styled = ((piece.text, piece.style) for piece in text.render(console))

@@ -57,7 +57,7 @@ def as_read(model: Model, keys: Sequence[Key], values: Sequence[object]) -> list
     found = [key.value if value is None else value for key, value in zip(keys, values, strict=True)]
     if any(isinstance(value, str) and key.unit is not None for key, value in zip(keys, values, strict=True)):
         with suppress(ModelError):
-            built = keys_of(changed(keys_of(model), [key.path for key in keys], values))
+            built: Any = keys_of(changed(keys_of(model), [key.path for key in keys], values))
             return [
                 reduce(getitem, key.path, built) if isinstance(typed, str) else value
                 for key, typed, value in zip(keys, values, found, strict=True)

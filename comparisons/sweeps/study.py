@@ -111,9 +111,9 @@ class Study:
 
     def __str__(self) -> str:
         from slipcheck.comparisons.sweeps.tables import render
-        from slipcheck.comparisons.text import plain_text
+        from slipcheck.comparisons.tables import as_text
 
-        return plain_text(render(self))
+        return as_text(render(self))
 
     __repr__ = __str__
 
