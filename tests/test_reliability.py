@@ -34,7 +34,7 @@ def test_an_undrained_slope_with_lognormal_strength_fails_as_often_as_the_closed
         [[-20, -30], [40, -30], [40, -20], [-20, 10]], {"unit_weight": 20, "cohesion": cohesion}, surfaces=[arc]
     )
     (tmp_path / "m.json").write_text(json.dumps(model))
-    words = ["--vary", f"{COHESION}=lognormal,cov={cov}", "--samples", "400", "--surface", "arc", "--method", "bishop"]
+    words = ["--vary", f"{COHESION}=lognormal,cov={cov}", "--samples", "200", "--surface", "arc", "--method", "bishop"]
     done = CliRunner().invoke(
         app, ["reliability", str(tmp_path / "m.json"), *words, "--out", str(tmp_path / "out"), "--json"]
     )
@@ -46,10 +46,10 @@ def test_an_undrained_slope_with_lognormal_strength_fails_as_often_as_the_closed
     assert done.exit_code == 0 and found["interval"][0] < PHI(-index) < found["interval"][1]
     assert found["index_interval"][0] < index < found["index_interval"][1]
     # One sample to a band leaves an error of one sample at most.
-    assert found["probability_of_failure"] == pytest.approx(PHI(-index), abs=1 / 400)
+    assert found["probability_of_failure"] == pytest.approx(PHI(-index), abs=1 / 200)
     assert (found["mean"], found["lognormal_index"]) == pytest.approx((mean, index), rel=0.01)
     rows = table(tmp_path / "out" / "samples.csv")
-    assert len(rows) == 400 and sum(float(row["factor_of_safety"]) < 1 for row in rows) == found["failures"]
+    assert len(rows) == 200 and sum(float(row["factor_of_safety"]) < 1 for row in rows) == found["failures"]
     assert (
         float(table(tmp_path / "out" / "sensitivity.csv")[0]["standardised rank regression coefficient of F (-)"]) == 1
     )

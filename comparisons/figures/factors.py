@@ -31,6 +31,9 @@ def factor_plots(results: Results) -> Iterator[Plot]:
         )
         values.tick_params(length=0)
         ax.set_xlabel("factor of safety F (-)")
+        # Wide enough that factors which agree are seen to.
+        low, high = ax.get_xlim()
+        ax.set_xlim(min(low, 0.475 * (low + high)), max(high, 0.525 * (low + high)))
 
     found = [result for result in results.results if result.status != "not_applicable"]
     if len(found) > 1 and any(result.factor_of_safety for result in found):
