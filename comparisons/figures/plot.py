@@ -149,7 +149,10 @@ def _fit_height(figure: Figure, axes: Sequence[Axes], rows: int, panel_height: f
     to_scale = [ax for ax in axes if ax.get_aspect() == 1]
     for ax in to_scale:
         ax.set_aspect("auto")
-    for _ in range(3):  # the ticks, and so the margins, change with the height
+    for attempt in range(3):
+        for ax in to_scale if attempt == 2 else ():
+            # Or the ticks could change with the height, the margin with the ticks, and the height with the margin.
+            ax.locator_params(axis="y", nbins=int(np.clip(ax.yaxis.get_tick_space(), 1, 9)))
         engine.execute(figure)
         wide, tall = first.get_position().size * figure.get_size_inches()
         if first in to_scale:
