@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from slipcheck.comparisons.check_tables import headline
+from slipcheck.fem.scope import dilation_below_friction
+from slipcheck.model.check_results import Explanation
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import Result, SurfaceResult
 from slipcheck.model.section import Section
@@ -74,7 +77,7 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
     soils = section.soils[sorted(set(section.region_soils))]
     soils = soils[~soils["rigid"]]
     unused = {
-        "dilation_angle": (soils["tan_dilation"] < soils["tan_friction"]).any(),
+        "dilation_angle": dilation_below_friction(section),
         "tensile_strength": np.isfinite(soils["tensile"]).any(),
         "reduced = false": not soils["reduced"].all(),
         "lateral_limit": any(pile.lateral_limit != "ito_matsui" for pile in section.model.piles),
@@ -142,6 +145,17 @@ def on_reduction(section: Section) -> Iterator[str]:
             yield f"strength reduction does not use the force or action of pile '{name}'; it uses lateral_limit"
 
 
+def on_bounds(section: Section) -> Iterator[str]:
+    search = section.model.search
+    limits = {"face": search.face != "both" and not section.model.seismic.horizontal} | {
+        key: getattr(search, key) for key in ("min_depth", "entry", "exit")
+    }
+    if keys := [f"search.{key}" for key, given in limits.items() if given]:
+        yield f"the bounds are on the weakest mechanism anywhere; they do not use {' or '.join(keys)}"
+    if dilation_below_friction(section):
+        yield "the bounds are for associated flow; with a smaller dilation_angle only the upper one still holds"
+
+
 def on_stiffness(section: Section, what: str) -> Iterator[str]:
     """For results that depend on the path of loading: `what` names them."""
     model, units = section.model, section.units
@@ -183,14 +197,15 @@ def on_dam(section: Section) -> Iterator[str]:
     yield from on_stiffness(section, "settlement and the stress method")
 
 
-def on_agreement(results: Sequence[Result]) -> Iterator[str]:
+def on_agreement(results: Sequence[Result], explanations: Sequence[Explanation]) -> Iterator[str]:
     factors = {(r.method, r.surface): r.factor_of_safety for r in results if r.factor_of_safety}
     srm, davis = factors.get(("srm", None)), factors.get(("srm_davis", None))
     if srm and davis:
         yield f"with the given dilation angle, F lies between srm_davis ({davis:.3f}) and srm ({srm:.3f})"
     slices = [factors[key] for key in (("spencer", "circular"), ("spencer", "noncircular")) if key in factors]
     slices = slices or [factors[key] for key in [("bishop", "circular")] if key in factors]
-    if srm and slices and abs(min(slices) / srm - 1) > DISAGREEMENT:
+    yield from map(headline, explanations)
+    if srm and slices and not explanations and abs(min(slices) / srm - 1) > DISAGREEMENT:
         yield (
             f"srm ({srm:.3f}) and the slices ({min(slices):.3f}) are more than {DISAGREEMENT:.0%} apart; "
             "compare the mechanism with the surfaces in the figure before relying on the higher"

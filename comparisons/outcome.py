@@ -12,6 +12,7 @@ import numpy as np
 from slipcheck.comparisons.notes import on_layer_inputs
 from slipcheck.comparisons.pile_limits import pile_checks
 from slipcheck.model.arrays import Floats
+from slipcheck.model.check_results import Convergence, Explanation
 from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.reinforcement_results import BackCalculation, ReinforcementForces
@@ -34,6 +35,8 @@ class Results:
     design: DesignScan | None = None
     reinforcement: tuple[ReinforcementForces, ...] = ()
     back_analysis: BackCalculation | None = None
+    convergence: tuple[Convergence, ...] = ()
+    explanations: tuple[Explanation, ...] = ()
     offered: tuple[str, ...] = ()
     """Methods that were tried unasked: it is no failure if one of them does not apply."""
     stresses: Fields | None = field(default=None, repr=False)
@@ -79,6 +82,14 @@ class Results:
         return pile_checks(self.model, self.piles)
 
     @property
+    def outside_bounds(self) -> dict[str, str]:
+        """By label, the results that are "above" the upper bound or "below" the lower."""
+        bounds = {result.method: result.factor_of_safety for result in self.results}
+        low, high = bounds.get("lower_bound") or 0, bounds.get("upper_bound") or math.inf
+        factors = {result.label: result.factor_of_safety for result in self.results if result.factor_of_safety}
+        return {label: "below" if one < low else "above" for label, one in factors.items() if not low <= one <= high}
+
+    @property
     def answered(self) -> bool:
         """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
         ran = {result.method for result in self.results if result.status != "not_applicable"} | set(self.offered)
@@ -111,6 +122,9 @@ class Results:
             "dam",
             "reinforcement",
             "back_analysis",
+            "convergence",
+            "explanations",
+            "outside_bounds",
             "offered",
             "warnings",
         )

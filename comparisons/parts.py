@@ -8,12 +8,13 @@ import numpy as np
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.arrays import Floats
-from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.errors import ModelError, NoAnswer, suggest
 from slipcheck.model.results import Progress, ReductionResult, Result
 from slipcheck.model.schema import MeshSettings, Model
 from slipcheck.model.section import Section
 
 if TYPE_CHECKING:
+    from slipcheck.fem.strength_reduction import Refiner
     from slipcheck.meshing.generate import SectionMesh
 
 
@@ -41,12 +42,15 @@ def section_of(model: Model, progress: Progress, mesh_size: float | None = None)
 
 def joined(section: Section, *parts: Results) -> Results:
     results = tuple(result for part in parts for result in part.results)
-    warnings = [*notes.on_agreement(results), *(note for part in parts for note in part.notes)]
+    explanations = tuple(one for part in parts for one in part.explanations)
+    warnings = [*notes.on_agreement(results, explanations), *(note for part in parts for note in part.notes)]
     return Results(
         model=section.model,
         results=results,
         piles=tuple(pile for part in parts for pile in part.piles),
         pile_curves=tuple(curve for part in parts for curve in part.pile_curves),
+        displacement_curve=next((part.displacement_curve for part in parts if part.displacement_curve), None),
+        explanations=explanations,
         seepage=next((part.seepage for part in parts if part.seepage), None),
         stresses=next((part.stresses for part in parts if part.stresses), None),
         notes=tuple(dict.fromkeys([*warnings, *notes.on_model(section)])),
@@ -75,30 +79,35 @@ def sliced(
     return Results(model=section.model, results=tuple(results), notes=warnings)
 
 
-def reduced(section: Section, progress: Progress, with_davis: bool) -> "tuple[Results, SectionMesh | None]":
-    """Strength reduction, and the mesh on which the associated factor ended."""
+def reduced(
+    section: Section, progress: Progress, with_davis: bool, tolerance: float | None = None
+) -> "tuple[Results, Refiner | None]":
+    """Strength reduction, and the sequence of meshes of the associated factor."""
     from slipcheck.fem.scope import dilation_below_friction
-    from slipcheck.fem.strength_reduction import reduce_strength
+    from slipcheck.fem.strength_reduction import USUAL, Stopping, reduce_strength
 
-    results, adapted = [], None
+    results, associated = [], None
     for davis in (False, True) if with_davis and dilation_below_friction(section) else (False,):
         try:
-            refiner = reduce_strength(section, davis, progress)
+            refiner = reduce_strength(section, davis, progress, Stopping.within(tolerance) if tolerance else USUAL)
         except NoAnswer as why:
             results.append(ReductionResult.without_answer("srm_davis" if davis else "srm", None, why))
         else:
             results.append(refiner.result())
-            adapted = adapted if davis else refiner.mesh
+            associated = associated if davis else refiner
     warnings = (*notes.on_elements(section), *notes.on_reduction(section))
-    return Results(model=section.model, results=tuple(results), notes=warnings), adapted
+    return Results(model=section.model, results=tuple(results), notes=warnings), associated
 
 
 def deflected(section: Section, srm: Result, mesh: "SectionMesh | None", progress: Progress) -> Results:
-    """The piles by finite elements, on the mesh of `srm`."""
+    """The piles by finite elements, on the mesh of `srm`; with none, the soil's displacement against F."""
+    from slipcheck.fem.displacement_curve import displacement_curve
     from slipcheck.fem.pile_response import pile_response, unanswered
 
     if not section.model.piles:
-        return Results(model=section.model)
+        curve = displacement_curve(section, mesh, srm.face, progress) if mesh and srm.face else None
+        caveats = (*notes.on_stiffness(section, "displacements"), *flow_note(section, "displacements"))
+        return Results(model=section.model, displacement_curve=curve, notes=caveats if curve else ())
     try:
         if srm.status not in ("ok", "no_collapse"):
             raise NoAnswer(str(srm.reason), srm.status)
@@ -117,3 +126,12 @@ def flow_note(section: Section, what: str) -> list[str]:
 
 def listed(names: Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+
+
+def slice_methods(asked: Sequence[str] | None) -> list[str]:
+    from slipcheck.lem.analysis import METHOD_NAMES
+
+    for name in (names := listed(asked)):
+        if name not in METHOD_NAMES:
+            raise ModelError(f"unknown method '{name}'; {suggest(name, METHOD_NAMES)}")
+    return names

@@ -40,7 +40,8 @@ def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
     from slipcheck.fem.pile_response import free_field
 
     section, water = section_of(_with_piles(model), progress)
-    reduction, mesh = reduced(section, progress, with_davis=False)
+    reduction, refiner = reduced(section, progress, with_davis=False)
+    mesh = refiner.mesh if refiner else None
     srm = reduction.results[0]
     parts = [water, reduction, deflected(section, srm, mesh, progress)]
     if all(pile.force is not None or not pile.is_wall for pile in model.piles):

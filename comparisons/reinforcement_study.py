@@ -47,10 +47,16 @@ def _carried(section: Section, factor: float, progress: Progress) -> Results:
     from slipcheck.fem.bar_forces import bar_forces, no_forces
     from slipcheck.meshing.generate import standard_mesh
 
-    reduction, mesh = reduced(section, progress, with_davis=False)
+    reduction, refiner = reduced(section, progress, with_davis=False)
     srm, factors = reduction.results[0], sorted({min(1.0, factor), factor})
     if srm.status in ("ok", "no_collapse"):
-        forces = bar_forces(section, mesh or standard_mesh(section), srm.face or section.faces[0], factors, progress)
+        forces = bar_forces(
+            section,
+            refiner.mesh if refiner else standard_mesh(section),
+            srm.face or section.faces[0],
+            factors,
+            progress,
+        )
     else:
         forces = [no_forces(one, NoAnswer(str(srm.reason), srm.status)) for one in factors]
     warnings = (*reduction.notes, *notes.on_stiffness(section, "the fem forces"), *flow_note(section, "the fem forces"))

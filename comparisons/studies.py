@@ -2,55 +2,163 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import shapely
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import deflected, dry_section, flow_note, joined, listed, reduced, section_of, sliced
-from slipcheck.model.arrays import Floats
-from slipcheck.model.errors import ModelError, NoAnswer, suggest
-from slipcheck.model.results import Fields, Progress, ReductionResult, StressResult, quiet
+from slipcheck.comparisons.parts import (
+    deflected,
+    dry_section,
+    flow_note,
+    joined,
+    listed,
+    reduced,
+    section_of,
+    slice_methods,
+    sliced,
+)
+from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
+from slipcheck.model.results import (
+    BoundResult,
+    Fields,
+    NonAssociatedResult,
+    Progress,
+    ReductionResult,
+    StressResult,
+    quiet,
+)
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
+
+if TYPE_CHECKING:
+    from slipcheck.fem.stress_method import StressMethod
 
 DEFAULT_METHODS = ("ordinary", "bishop", "spencer")
 REINFORCED_METHODS = ("horizontal_2n", "horizontal_2n1", "shahgholi", "inclined", "aashto", "leshchinsky_bishop")
 SLICE_RANGE = (3, 2000)
+FLOWS = ("associated", "non-associated")
+GAP = 0.02
+GAPS, TOLERANCES = (0.003, 0.5), (0.001, 0.1)
 
 
-def run(model: Model, *, methods: Sequence[str] | None = None, progress: Progress = quiet) -> Results:
+def run(
+    model: Model, *, methods: Sequence[str] | None = None, bounds: bool = False, progress: Progress = quiet
+) -> Results:
     """Strength reduction, the stress method, limit equilibrium and the piles, side by side.
 
-    `methods` are slice methods to run besides the usual ones.
+    `methods` are slice methods to run besides the usual ones. A disagreement of over 5% is explained.
     """
-    from slipcheck.fem.displacement_curve import displacement_curve
+    from slipcheck.comparisons.disagreement import explain
+    from slipcheck.fem.mechanism_line import mechanism_lines
 
-    asked = _slice_methods(methods)
+    asked = slice_methods(methods)
     section, water = section_of(model, progress)
-    reduction, adapted = reduced(section, progress, with_davis=True)
-    piles = deflected(section, reduction.results[0], adapted, progress)
-    piles = replace(piles, notes=(*piles.notes, *notes.on_formula_inputs(section)))
-    seeds = _mechanism_surfaces(reduction)
+    reduction, refiner = reduced(section, progress, with_davis=True)
+    moved = deflected(section, reduction.results[0], refiner.mesh if refiner else None, progress)
+    mechanisms = [one for one in reduction.results if isinstance(one, ReductionResult)]
+    seeds = [
+        line for one in mechanisms if one.fields and one.face for line in mechanism_lines(section, one.fields, one.face)
+    ]
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
     offered = [name for name in REINFORCED_METHODS if section.reinforcement and name not in asked]
     slices = sliced(
         section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress, also_searched=["noncircular"]
     )
     polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
-    results = joined(section, water, reduction, piles, _stressed(section, surfaces, False, progress), slices, polyline)
-    srm, curve = reduction.results[0], None
-    if adapted and srm.face and not model.piles:
-        curve = displacement_curve(section, adapted, srm.face, progress)
-    moved = [*notes.on_stiffness(section, "displacements"), *flow_note(section, "displacements")] if curve else []
-    return replace(results, offered=tuple(offered), displacement_curve=curve, notes=(*results.notes, *moved))
+    stressed, stresses = _stressed(section, surfaces, False, progress)
+    parts = [
+        water,
+        reduction,
+        *([_bounded(section, GAP, progress)] if bounds else []),
+        moved,
+        stressed,
+        slices,
+        polyline,
+    ]
+    parts.append(explain(section, joined(section, *parts), stresses, progress))
+    parts.append(Results(model=model, notes=tuple(notes.on_formula_inputs(section))))
+    return replace(joined(section, *parts), offered=tuple(offered))
 
 
-def strength_reduction(model: Model, *, mesh_size: float | None = None, progress: Progress = quiet) -> Results:
-    """`srm`, and `srm_davis` where a dilation angle is below the friction angle. `mesh_size` fixes a uniform mesh."""
+def strength_reduction(
+    model: Model,
+    *,
+    mesh_size: float | None = None,
+    tolerance: float | None = None,
+    flow: str = "associated",
+    progress: Progress = quiet,
+) -> Results:
+    """`srm`, and `srm_davis` where a dilation angle is below the friction angle.
+
+    `mesh_size` fixes a uniform mesh. `tolerance` refines until F changes by less than that share from mesh to mesh.
+    With `flow="non-associated"` there is `srm_nonassociated` too.
+    """
+    if flow not in FLOWS:
+        raise ModelError(f"flow: unknown value '{flow}'; {suggest(flow, FLOWS)}")
+    if tolerance is not None:
+        _check_share("tolerance", tolerance, TOLERANCES)
+        require(
+            not dry_section(model, mesh_size).model.mesh.size,
+            "tolerance: a fixed mesh size cannot be refined; drop one",
+        )
     section, water = section_of(model, progress, mesh_size)
-    return joined(section, water, reduced(section, progress, with_davis=True)[0])
+    if flow == "associated":
+        return joined(section, water, reduced(section, progress, True, tolerance)[0])
+    return joined(section, water, _non_associated(section, tolerance, progress))
+
+
+def bounds(model: Model, *, gap: float = GAP, progress: Progress = quiet) -> Results:
+    """`lower_bound` and `upper_bound` on F, refined until the upper is less than the share `gap` above the lower."""
+    _check_share("gap", gap, GAPS)
+    section, water = section_of(model, progress)
+    return joined(section, water, _bounded(section, gap, progress))
+
+
+def _check_share(name: str, share: float, limits: tuple[float, float]) -> None:
+    low, high = limits
+    require(
+        low <= share <= high, f"{name}: {share:g} is out of range; use {low:g} to {high:g} ({low:.1%} to {high:.0%})"
+    )
+
+
+def _bounded(section: Section, gap: float, progress: Progress) -> Results:
+    from slipcheck.fem.bounds.bracket import bracket
+
+    try:
+        found = bracket(section, gap, progress)
+    except NoAnswer as why:
+        found = (
+            BoundResult.without_answer("lower_bound", None, why),
+            BoundResult.without_answer("upper_bound", None, why),
+        )
+        return Results(model=section.model, results=found)
+    return Results(model=section.model, results=found, notes=(*notes.on_elements(section), *notes.on_bounds(section)))
+
+
+def _non_associated(section: Section, tolerance: float | None, progress: Progress) -> Results:
+    from slipcheck.fem.non_associated import non_associated
+
+    materials, warnings = section.model.materials, []
+    if all(material.dilation_angle is None for material in materials.values()):
+        warnings.append("no material has a dilation_angle, so srm_nonassociated and srm_davis take it as zero")
+        section = section.varied(
+            materials={name: one.model_copy(update={"dilation_angle": 0}) for name, one in materials.items()}
+        )
+    reduction, refiner = reduced(section, progress, True, tolerance)
+    srm = reduction.results[0]
+    try:
+        if refiner is None:
+            raise NoAnswer(str(srm.reason), srm.status)
+        if section.model.search.min_depth or any("face" in held for held in getattr(srm, "held_back", ())):
+            raise NoAnswer(
+                "it cannot hold back a face or shallow slides; remove search.face and min_depth", "unsupported"
+            )
+        result = non_associated(section, refiner.mesh, refiner.shaking, progress)
+    except NoAnswer as why:
+        result = NonAssociatedResult.without_answer("srm_nonassociated", None, why)
+    return replace(reduction, results=(*reduction.results, result), notes=(*reduction.notes, *warnings))
 
 
 def limit_equilibrium(
@@ -69,7 +177,7 @@ def limit_equilibrium(
     from slipcheck.lem.methods import METHODS
     from slipcheck.surfaces.survey import surface_names
 
-    methods, surfaces = _slice_methods(methods), listed(surfaces)
+    methods, surfaces = slice_methods(methods), listed(surfaces)
     if slices is not None and not SLICE_RANGE[0] <= slices <= SLICE_RANGE[1]:
         raise ModelError(f"slices: {slices} is out of range; use {SLICE_RANGE[0]} to {SLICE_RANGE[1]}")
     names, parts = surface_names(dry_section(model).model, surfaces), []
@@ -92,7 +200,7 @@ def stress_method(
 
     names = surface_names(dry_section(model).model, listed(surfaces))
     section, water = section_of(model, progress)
-    return joined(section, water, _stressed(section, names, elastic, progress))
+    return joined(section, water, _stressed(section, names, elastic, progress)[0])
 
 
 def seepage(model: Model, *, progress: Progress = quiet) -> Results:
@@ -102,7 +210,9 @@ def seepage(model: Model, *, progress: Progress = quiet) -> Results:
     return joined(*section_of(model, progress))
 
 
-def _stressed(section: Section, names: Sequence[str], elastic: bool, progress: Progress) -> Results:
+def _stressed(
+    section: Section, names: Sequence[str], elastic: bool, progress: Progress
+) -> "tuple[Results, StressMethod | None]":
     from slipcheck.fem.stress_method import StressMethod
 
     model = section.model
@@ -110,7 +220,7 @@ def _stressed(section: Section, names: Sequence[str], elastic: bool, progress: P
         method = StressMethod(section, elastic, progress)
     except NoAnswer as why:
         results = tuple(StressResult.without_answer("fe_stress", name, why) for name in names)
-        return Results(model=model, results=results)
+        return Results(model=model, results=results), None
     results = tuple(method.on(name) for name in names)
     face = min(results, key=lambda result: result.factor_of_safety or np.inf).face
     warnings = [*notes.on_elements(section)]
@@ -118,7 +228,7 @@ def _stressed(section: Section, names: Sequence[str], elastic: bool, progress: P
         warnings += flow_note(section, "the stress method's stresses")
     if len(set(section.region_soils)) > 1 or model.piles or section.reinforcement:
         warnings += notes.on_stiffness(section, "the stress method's stresses")
-    return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings))
+    return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings)), method
 
 
 def mesh(model: Model, *, mesh_size: float | None = None) -> Fields:
@@ -126,26 +236,3 @@ def mesh(model: Model, *, mesh_size: float | None = None) -> Fields:
     from slipcheck.meshing.generate import standard_mesh
 
     return standard_mesh(section_of(model, quiet, mesh_size)[0]).fields({}, {})
-
-
-def _slice_methods(asked: Sequence[str] | None) -> list[str]:
-    from slipcheck.lem.analysis import METHOD_NAMES
-
-    for name in (names := listed(asked)):
-        if name not in METHOD_NAMES:
-            raise ModelError(f"unknown method '{name}'; {suggest(name, METHOD_NAMES)}")
-    return names
-
-
-def _mechanism_surfaces(reduction: Results) -> list[Floats]:
-    """Left-to-right lines under the soil that moves in each mechanism, for a few meanings of 'moves'."""
-    lines = []
-    for result in reduction.results:
-        if isinstance(result, ReductionResult) and result.fields:
-            speed = np.hypot(*result.fields.point_data["mechanism"].T)
-            for least in (0.1, 0.4):
-                moving = shapely.multipoints(result.fields.points[speed > least])
-                ring = shapely.get_coordinates(shapely.orient_polygons(moving.convex_hull))
-                rightward = np.flatnonzero(np.diff(ring[:, 0]) > 0)
-                lines.append(np.unique(ring[np.r_[rightward, rightward + 1]], axis=0))
-    return [line for line in lines if len(line) > 1]

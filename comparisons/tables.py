@@ -1,16 +1,26 @@
 """Results as terminal tables."""
 
 import io
+import math
 
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from slipcheck.comparisons import dam_views, pile_tables, reinforcement_tables
+from slipcheck.comparisons import check_tables, dam_views, pile_tables, reinforcement_tables
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
 from slipcheck.model.errors import point_text
-from slipcheck.model.results import ReductionResult, Result, SeepageResult, SliceResult, StressResult, SurfaceResult
+from slipcheck.model.results import (
+    BoundResult,
+    NonAssociatedResult,
+    ReductionResult,
+    Result,
+    SeepageResult,
+    SliceResult,
+    StressResult,
+    SurfaceResult,
+)
 from slipcheck.model.units import UNITS, Units
 
 
@@ -20,6 +30,9 @@ def render(results: Results) -> RenderableType:
         parts.append(_seepage(results.seepage, UNITS[results.model.units]))
     if results.results:
         parts.append(_factors(results))
+    if results.convergence:
+        parts += check_tables.convergence(results.convergence)
+    parts += check_tables.explanations(results.explanations)
     if results.piles:
         parts += pile_tables.routes(results)
     if results.reinforcement:
@@ -63,21 +76,32 @@ def _factors(results: Results) -> Table:
     table = plain_table("Method", "Surface", right=("F", "vs srm") if compared else ("F",))
     table.add_column("Details")
     table.columns[0].no_wrap = True
+    outside = results.outside_bounds
     for result in results.results:
         factor = result.factor_of_safety
         cells = [
             literal(result.method),
             literal(result.surface or ""),
-            literal(f"{factor:.3f}" if factor else "-", "bold"),
+            literal(_rounded(result), "bold"),
         ]
         if compared:
             cells.append(literal(f"{factor / compared - 1:+.1%}" if factor and result.method != "srm" else ""))
         if factor is None:
             details = [f"no answer: {result.reason}"]
         else:
-            details = ([f"BELOW TARGET {target:g}"] if target and factor < target else []) + _details(result, units)
+            details = [f"BELOW TARGET {target:g}"] if target and factor < target else []
+            if side := outside.get(result.label):
+                details.append(f"{side.upper()} THE {'UPPER' if side == 'above' else 'LOWER'} BOUND")
+            details += _details(result, units)
         table.add_row(*cells, literal("; ".join(details)))
     return table
+
+
+def _rounded(result: Result) -> str:
+    """A bound is rounded outward, so that it stays one."""
+    rounding = {"lower_bound": math.floor, "upper_bound": math.ceil}.get(result.method)
+    factor = result.factor_of_safety
+    return "-" if not factor else f"{rounding(1000 * factor) / 1000 if rounding else factor:.3f}"
 
 
 def _details(result: Result, units: Units) -> list[str]:
@@ -85,8 +109,17 @@ def _details(result: Result, units: Units) -> list[str]:
     if isinstance(result, ReductionResult) and result.bracket:
         details += [f"slides {result.face}", f"{result.bracket[0]:.3f} stands, {result.bracket[1]:.3f} collapses"]
         change = "" if result.last_change is None else f", {result.last_change:+.2%} on the last mesh"
-        details += [f"{result.elements:,} elements{change}", f"stopped as {result.stopped}"]
+        details += [
+            f"{result.elements:,} elements{change}",
+            *([f"stopped as {result.stopped}"] if result.stopped else []),
+        ]
         details += [f"held back: {held}" for held in result.held_back]
+    if isinstance(result, NonAssociatedResult) and result.between:
+        details.append(f"on that mesh Davis gives {result.between[0]:.3f} and associated flow {result.between[1]:.3f}")
+    if isinstance(result, BoundResult):
+        proof = f"slides {result.face}; a mechanism that runs" if result.face else "stresses that stand"
+        details.append(f"{proof}, checked on {result.elements:,} elements")
+        details += [f"{result.gap:.2%} above the lower"] if result.face and result.gap is not None else []
     if isinstance(result, SurfaceResult) and result.slip_surface:
         details.append(f"slides {result.face}, {result.slip_surface.depth:.3g} {units.length} deep")
         details += [f"{pile.name}: {pile.force_per_pile:,.0f} {units.force} per pile" for pile in result.pile_forces]

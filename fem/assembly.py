@@ -6,7 +6,7 @@ Stresses are (xx, yy, xy, zz), tension positive. Strains are (xx, yy, 2 xy).
 
 import numpy as np
 
-from slipcheck.fem.mohr_coulomb import return_stress
+from slipcheck.fem.mohr_coulomb import return_non_associated, return_stress
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.compiled import kernel
 
@@ -26,6 +26,33 @@ def strains(gradients: Floats, nodes: Ints, displacement: Floats) -> Floats:
 
 
 @kernel
+def _trial(old: Floats, strain: Floats, e: int, q: int, lame: float, shear: float) -> tuple[float, float, float, float]:
+    volume = lame * (strain[e, q, 0] + strain[e, q, 1])
+    return (
+        old[e, q, 0] + volume + 2 * shear * strain[e, q, 0],
+        old[e, q, 1] + volume + 2 * shear * strain[e, q, 1],
+        old[e, q, 2] + shear * strain[e, q, 2],
+        old[e, q, 3] + volume,
+    )
+
+
+@kernel
+def flowing(old: Floats, strain: Floats, strength: Floats, dilation: Floats, moduli: Floats) -> Floats:
+    """As `stresses`, with no tangent, and with plastic flow at each element's sin psi."""
+    stress = np.empty_like(old)
+    for e in range(len(old)):
+        lame, shear = moduli[e, 0], moduli[e, 1]
+        for q in range(old.shape[1]):
+            limits = strength[e, q, 0], strength[e, q, 1], strength[e, q, 2]
+            new = return_non_associated(
+                _trial(old, strain, e, q, lame, shear), limits, min(dilation[e], limits[1]), lame, shear
+            )
+            for i in range(4):
+                stress[e, q, i] = new[i]
+    return stress
+
+
+@kernel
 def stresses(old: Floats, strain: Floats, strength: Floats, moduli: Floats) -> tuple[Floats, Floats]:
     """Stress and consistent tangent after `strain` is added to `old`.
 
@@ -36,13 +63,7 @@ def stresses(old: Floats, strain: Floats, strength: Floats, moduli: Floats) -> t
     for e in range(count):
         lame, shear = moduli[e, 0], moduli[e, 1]
         for q in range(points):
-            volume = lame * (strain[e, q, 0] + strain[e, q, 1])
-            trial = (
-                old[e, q, 0] + volume + 2 * shear * strain[e, q, 0],
-                old[e, q, 1] + volume + 2 * shear * strain[e, q, 1],
-                old[e, q, 2] + shear * strain[e, q, 2],
-                old[e, q, 3] + volume,
-            )
+            trial = _trial(old, strain, e, q, lame, shear)
             new, slope = return_stress(trial, strength[e, q, 0], strength[e, q, 1], strength[e, q, 2], lame, shear)
             for i in range(4):
                 stress[e, q, i] = new[i]

@@ -45,7 +45,12 @@ class Collapse:
 
 
 def find_collapse(
-    system: System, load: Floats, load_size: float, guess: float | None = None, reduction: Reduction = PLAIN
+    system: System,
+    load: Floats,
+    load_size: float,
+    guess: float | None = None,
+    reduction: Reduction = PLAIN,
+    width: float = WIDTH,
 ) -> Collapse:
     """Raises NoAnswer if there is no collapse in FACTORS, or if the bracket stays wider than WIDEST."""
     elastic = system.elastic_step(system.unstressed, load)
@@ -56,11 +61,11 @@ def find_collapse(
         raise NoAnswer("every material is rigid", "no_collapse")
     stands, runs = 0.0, np.inf
     state, mechanism, rivals = elastic, elastic.displacement, elastic.displacement
-    for proposal in islice(proposals(space, load, guess or space.rough_factor(), WIDTH), ITERATIONS):
+    for proposal in islice(proposals(space, load, guess or space.rough_factor(), width), ITERATIONS):
         if proposal.gap > 0.02:
             rivals = proposal.mechanism
         promising = proposal.gap < WIDEST or proposal.standing_factor > FACTORS[1]
-        if promising and (found := _standing(space, proposal, load, load_size, stands)):
+        if promising and (found := _standing(space, proposal, load, load_size, stands, width)):
             stands, state = found
         factor = proposal.running_factor
         if factor < runs and work(load, proposal.mechanism) > space.dissipation(proposal.mechanism, factor):
@@ -71,7 +76,7 @@ def find_collapse(
             raise NoAnswer(f"it still stands with the strength divided by {FACTORS[1]:g}", "no_collapse")
         if runs <= FACTORS[0] * (1 + WIDTH):
             raise NoAnswer(f"it collapses even with {1 / FACTORS[0]:g} times the strength{_HINT}")
-        if runs <= stands * (1 + WIDTH):
+        if runs <= stands * (1 + width):
             break
     if not stands * (1 - WIDTH) <= runs <= stands * (1 + WIDEST):
         known = [f"{stands:.3f} stood" if stands else "no factor was shown to stand"]
@@ -81,11 +86,11 @@ def find_collapse(
 
 
 def _standing(
-    space: StressSpace, proposal: Proposal, load: Floats, load_size: float, best: float
+    space: StressSpace, proposal: Proposal, load: Floats, load_size: float, best: float, width: float
 ) -> tuple[float, State] | None:
     """A factor above `best` at which the proposed stresses stand, if there is one close to that proposed."""
     start = space.state(proposal.stress)
-    for shortfall in (0, WIDTH / 8, WIDTH / 2, WIDEST / 2):
+    for shortfall in (0, width / 8, width / 2, WIDEST / 2):
         factor = min(proposal.standing_factor * (1 - shortfall), FACTORS[1])
         if factor > best and (state := equilibrate(space.system, start, load, load_size, space.limits(factor), 0)):
             return factor, state

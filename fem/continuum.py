@@ -36,6 +36,7 @@ class Continuum:
         sides = (np.abs(ends[0] - side).max(axis=0) <= section.tolerance for side in (section.left, section.right))
         on_roller = np.logical_or(*sides)
         self.open_edges = outer[~on_floor & ~on_roller]
+        self.floor_edges, self.roller_edges = outer[on_floor], outer[on_roller & ~on_floor]
         self.roller_nodes = self.basis.get_dofs(outer[on_roller]).flatten()
         self.fixed = np.zeros(self.unknowns, dtype=bool)
         self.fixed[2 * self.roller_nodes] = True

@@ -31,7 +31,7 @@ class Wanted(NamedTuple):
     factorisations: int
 
 
-def wanted_collapse(continuum: Continuum, shaking: Face, davis: bool, guesses: Sequence[float]) -> Wanted:
+def wanted_collapse(continuum: Continuum, shaking: Face, davis: bool, guesses: Sequence[float], width: float) -> Wanted:
     section, search = continuum.section, continuum.section.model.search
     supports = None if search.face == "both" else _restraint(continuum, search.face)
     system, loading = System(continuum, section.model.piles, supports), Loading(continuum)
@@ -40,7 +40,7 @@ def wanted_collapse(continuum: Continuum, shaking: Face, davis: bool, guesses: S
 
     def solve() -> tuple[Collapse, Mechanism]:
         guess = guesses[len(factors)] if len(factors) < len(guesses) else factors[-1] if factors else None
-        collapse = find_collapse(system, load, loading.size, guess, Reduction(1.0, davis, kept))
+        collapse = find_collapse(system, load, loading.size, guess, Reduction(1.0, davis, kept), width)
         factors.append(collapse.factor)
         return collapse, Mechanism(system, collapse)
 

@@ -17,16 +17,26 @@ class Loading:
         section, basis, soils = continuum.section, continuum.basis, continuum.soils
         wet = section.water_pressure(continuum.x.mean(axis=1), continuum.y.mean(axis=1)) > 0
         unit_weight = np.where(wet, soils["saturated_unit_weight"], soils["unit_weight"]) * continuum.placed
+        self._unit_weight, self._kh, self._kv = unit_weight, section.shaking.at(continuum.y), section.model.seismic.kv
+        self.even = not np.ptp(self._kh, axis=1).any()
+        """Whether the body force is constant in each element."""
         self._weight = _spread.assemble(basis, intensity=unit_weight[:, None] * np.ones_like(continuum.x))
-        self._sideways = _spread.assemble(basis, intensity=unit_weight[:, None] * section.shaking.at(continuum.y))
-        self._upward = section.model.seismic.kv * self._weight
-        self.pore_pressure = _pore_pressure(continuum) * continuum.placed[:, None]
+        self._sideways = _spread.assemble(basis, intensity=unit_weight[:, None] * self._kh)
+        self.corner_pressure = _pore_pressure(continuum) * continuum.placed[:, None]
+        xi, eta = basis.X
+        self.pore_pressure = self.corner_pressure @ np.array([1 - xi - eta, xi, eta])
         """At the integration points."""
         swelling = [LinearForm(lambda v, w, i=i: w.u * v.grad[i]).assemble(basis, u=self.pore_pressure) for i in (0, 1)]
         pond = self._surcharge = np.zeros(continuum.unknowns)
+        self.end_tractions = np.zeros((2, 0, 2))
+        """(x and y, open edges, their two ends) of ponded water and surface loads together."""
         if len(continuum.open_edges):
             edges = FacetBasis(basis.mesh, ElementTriP2(), facets=continuum.open_edges, intorder=4)
-            pond, self._surcharge = _edge_forces(section, edges)
+            along, *tractions = _edge_tractions(section, edges)
+            pond, self._surcharge = (
+                _pairs(*(_spread.assemble(edges, intensity=part) for part in one)) for one in tractions
+            )
+            self.end_tractions = _at_ends(along, tractions[0] + tractions[1])
         self.gravity = _pairs(swelling[0], swelling[1] - self._weight) + pond
         """Weight, pore pressure and ponded water."""
         self.size = float(self._weight.sum() + np.abs(self._surcharge).sum() + np.abs(pond).sum() * 1e-3)
@@ -34,7 +44,17 @@ class Loading:
 
     def total(self, sign: int) -> Floats:
         """Gravity, surface loads and the earthquake, with kh acting along x in the direction `sign`."""
-        return self.gravity + self._surcharge + _pairs(sign * self._sideways, self._upward)
+        return self.gravity + self._surcharge + _pairs(sign * self._sideways, self._kv * self._weight)
+
+    def body_force(self, sign: int) -> Floats:
+        """(2, elements) per unit area, on the soil and its water together."""
+        return np.array([sign * self._kh.mean(axis=1) * self._unit_weight, (self._kv - 1) * self._unit_weight])
+
+
+def _at_ends(along: Floats, values: Floats) -> Floats:
+    """Values that are linear along each edge, from its integration points out to its ends."""
+    rate = (values[..., -1] - values[..., 0]) / (along[:, -1] - along[:, 0])
+    return np.asarray(values[..., :1] + rate[..., None] * (np.array([0, 1]) - along[:, :1]))
 
 
 def _pairs(x: Floats, y: Floats) -> Floats:
@@ -47,7 +67,7 @@ def _nudged(section: Section, x: Floats, towards: Floats) -> Floats:
 
 
 def _pore_pressure(continuum: Continuum) -> Floats:
-    """Linear in each element between its corners, so that it balances the pond on the ground exactly."""
+    """At the corners. Linear in each element between them, it balances the pond on the ground exactly."""
     mesh = continuum.mesh
     corners = mesh.triangles.p[:, mesh.triangles.t]
     section, soil = continuum.section, np.tile(mesh.soil, 3)
@@ -59,12 +79,11 @@ def _pore_pressure(continuum: Continuum) -> Floats:
     pressure = np.where(on_ground, share * section.water_pressure(x, y), section.pore_pressure(x, y, soil)).reshape(
         3, -1
     )
-    xi, eta = continuum.basis.X
-    return np.asarray(pressure.T @ np.array([1 - xi - eta, xi, eta]))
+    return pressure.T
 
 
-def _edge_forces(section: Section, edges: Any) -> tuple[Floats, Floats]:
-    """Nodal forces of ponded water, and of the surface loads."""
+def _edge_tractions(section: Section, edges: Any) -> tuple[Floats, Floats, Floats]:
+    """At each integration point: how far along its edge it is, and the tractions of ponded water and of the loads."""
     x, y = np.asarray(edges.global_coordinates())
     nx, ny = np.asarray(edges.normals)
     ends = edges.mesh.p[:, edges.mesh.facets[:, edges.find]]
@@ -79,8 +98,4 @@ def _edge_forces(section: Section, edges: Any) -> tuple[Floats, Floats]:
     vertical, normal = (
         topmost * columns.at(load, x.ravel()).reshape(x.shape) for load in (columns.vertical_load, columns.normal_load)
     )
-
-    def forces(along_x: Floats, along_y: Floats) -> Floats:
-        return _pairs(_spread.assemble(edges, intensity=along_x), _spread.assemble(edges, intensity=along_y))
-
-    return forces(-water * nx, -water * ny), forces(-normal * nx, -(normal + vertical) * ny)
+    return along, -water * np.array([nx, ny]), -np.array([normal * nx, (normal + vertical) * ny])

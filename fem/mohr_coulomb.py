@@ -108,3 +108,23 @@ def return_stress(
         coupling * sin - twist,
         along * sin * sin + across * cos * cos,
     )
+
+
+@kernel
+def return_non_associated(
+    trial: tuple[float, float, float, float], strength: Triple, dilation: float, lame: float, shear: float
+) -> tuple[float, float, float, float]:
+    """The same return with plastic flow at the angle psi. `strength` is (k, sin phi, tensile); `dilation` is sin psi.
+
+    It is the associated return to a cone of slope psi, with the cohesion that puts the result on the true one.
+    """
+    k, sine, tensile = strength
+    tensile, stress, stand_in = min(tensile, k / sine) if sine > 0 else tensile, trial, -1.0
+    for _ in range(200):
+        centre, radius = (stress[0] + stress[1]) / 2, sqrt((stress[0] - stress[1]) ** 2 / 4 + stress[2] ** 2)
+        mean = min((max(centre + radius, stress[3]) + min(centre - radius, stress[3])) / 2, tensile)
+        before, stand_in = stand_in, max(k - (sine - dilation) * mean, 0.0)
+        if not abs(stand_in - before) > 1e-10 * (abs(mean) + radius):
+            break
+        stress = return_stress(trial, stand_in, dilation, tensile, lame, shear)[0]
+    return stress

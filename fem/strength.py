@@ -42,6 +42,10 @@ class Reduction(NamedTuple):
             surface[soils["rigid"]] = np.inf, 0, np.inf
         return surface
 
+    def dilation_sine(self, soils: Records) -> Floats:
+        """sin psi, with tan psi reduced like tan phi."""
+        return np.asarray(np.sin(np.arctan(soils["tan_dilation"] / self._factor_of(soils, None))))
+
     def _factor_of(self, soils: Records, kept: Floats | None) -> Floats:
         return np.where(
             soils["reduced"], self.factor if kept is None else np.where(np.isfinite(kept), kept, self.factor), 1.0

@@ -1,7 +1,9 @@
 """The strength-reduction factor, on meshes that refine themselves along the mechanism."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
+from slipcheck.fem.collapse import WIDTH
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.holding_back import Wanted, wanted_collapse
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
@@ -13,18 +15,32 @@ from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
 from slipcheck.model.section import Section
 from slipcheck.model.values import Face
 
-BUDGETS = (500, 1200, 2600, 5000, 8500)
+BUDGETS = (500, 1200, 2600, 5000, 8500, 17_000, 34_000, 68_000)
 """Elements asked of each mesh in turn."""
-SETTLED = 0.006
-"""Refinement stops when F changes by less than this. Each mesh about halves the error, so as much again remains."""
 OUT_OF_CONTENTION = 1.5
 """A direction of shaking whose F is this many times the other's on the second mesh is not refined further."""
+
+
+class Stopping(NamedTuple):
+    change: float = 0.006
+    """Refinement stops when F changes by less. Each mesh about halves the error, so as much again remains."""
+    meshes: int = 5
+    width: float = WIDTH
+    """Of each mesh's bracket."""
+
+    @classmethod
+    def within(cls, tolerance: float) -> "Stopping":
+        return cls(tolerance, len(BUDGETS), min(WIDTH, tolerance / 3))
+
+
+USUAL = Stopping()
 
 
 class Refiner:
     """The sequence of meshes for one direction of shaking."""
 
-    def __init__(self, section: Section, shaking: Face, davis: bool) -> None:
+    def __init__(self, section: Section, shaking: Face, davis: bool, stopping: Stopping) -> None:
+        self._stopping = stopping
         self.section, self.shaking, self._davis = section, shaking, davis
         self.method = "srm_davis" if davis else "srm"
         self.history: list[Refinement] = []
@@ -48,7 +64,7 @@ class Refiner:
             so_far = f", F = {self.factor:.3f} so far" if done else ""
             progress(f"{self.method}: mesh {done + 1}, {len(mesh.soil):,} elements{so_far}")
             guesses = self._wanted.factors if done else []
-            wanted = wanted_collapse(Continuum(section, mesh), self.shaking, self._davis, guesses)
+            wanted = wanted_collapse(Continuum(section, mesh), self.shaking, self._davis, guesses, self._stopping.width)
         except NoAnswer as why:
             if not done:
                 raise
@@ -65,8 +81,8 @@ class Refiner:
         if section.model.mesh.size:
             self.stopped = "the mesh size is fixed"
         elif self._settled():
-            self.stopped = f"F changed by less than {SETTLED:.1%}"
-        elif len(self.history) == len(BUDGETS):
+            self.stopped = f"F changed by less than {100 * self._stopping.change:g}%"
+        elif len(self.history) == self._stopping.meshes:
             self.stopped = "the element budget is spent"
 
     def result(self) -> ReductionResult:
@@ -74,8 +90,8 @@ class Refiner:
         warnings = mechanism.warnings() + skin_warnings(self.section, self.factor)
         if self.change is None:
             warnings.append("the mesh is fixed, so its error is unknown; a coarse mesh overstates F")
-        elif abs(self.change) >= SETTLED:
-            warnings.append(f"F had not settled: it changed by {self.change:+.1%} on the last mesh, and may be lower")
+        elif abs(self.change) >= (self._stopping.change or USUAL.change):
+            warnings.append(f"F had not settled: it changed by {self.change:+.2%} on the last mesh, and may be lower")
         return ReductionResult(
             method=self.method,
             factor_of_safety=self.factor,
@@ -95,7 +111,7 @@ class Refiner:
     def _settled(self) -> bool:
         """One small change straight after a large one is more likely luck than convergence."""
         changes = [abs(new.factor_of_safety / old.factor_of_safety - 1) for old, new in pairwise(self.history)]
-        return len(changes) > 1 and changes[-1] < SETTLED and changes[-2] < 5 * SETTLED
+        return len(changes) > 1 and max(changes[-1], changes[-2] / 5) < self._stopping.change
 
     def _next_mesh(self) -> SectionMesh:
         section, budget = self.section, BUDGETS[len(self.history)]
@@ -106,10 +122,12 @@ class Refiner:
         return generate(section, section.model.mesh.size or first_sizes(section, budget))
 
 
-def reduce_strength(section: Section, davis: bool = False, progress: Progress = quiet) -> Refiner:
+def reduce_strength(
+    section: Section, davis: bool = False, progress: Progress = quiet, stopping: Stopping = USUAL
+) -> Refiner:
     """The finished sequence with the lowest factor. Raises NoAnswer if any direction of shaking is undecided."""
     refuse_unsupported(section)
-    rivals = [Refiner(section, face, davis) for face in shaking_faces(section)]
+    rivals = [Refiner(section, face, davis, stopping) for face in shaking_faces(section)]
     while unfinished := [rival for rival in rivals if not rival.stopped]:
         for rival in unfinished:
             try:

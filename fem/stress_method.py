@@ -23,6 +23,7 @@ from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
 from slipcheck.model.section import Section
 from slipcheck.model.soils import cohesion_at
+from slipcheck.model.surface_schema import Surface
 from slipcheck.model.values import Face
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
@@ -63,11 +64,15 @@ class StressMethod:
         self._least_depth = float(np.quantile(np.hypot(*(corners[:, 0] - corners[:, 1])), 0.25))
         self._solve(shaking_faces(section)[0])
 
-    def on(self, surface: str) -> StressResult:
-        """The result on a named surface or for a search, which skips slides thinner than an element."""
+    def on(self, surface: str, extra: Surface | None = None) -> StressResult:
+        """The result on a named surface or for a search, which skips slides thinner than an element.
+
+        `extra` is a surface that the model does not have.
+        """
+        section = self._section.varied(surfaces=[extra], back_analysis=None) if extra else self._section
         self._progress(f"fe_stress: {surface}")
         try:
-            found = survey(self._section, surface, self._factors, SEGMENTS, least_depth=self._least_depth)
+            found = survey(section, surface, self._factors, SEGMENTS, least_depth=self._least_depth)
         except NoAnswer as why:
             return StressResult.without_answer("fe_stress", surface, why)
         along = self._along(found.traces)
@@ -75,7 +80,7 @@ class StressMethod:
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
         fallback = self.fallback(found.face)
-        searched = is_search(self._section.model, surface)
+        searched = is_search(section.model, surface)
         skin = skin_warnings(self._section, found.factor, within_limits=True) if searched else []
         return StressResult(
             method="fe_stress",

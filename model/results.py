@@ -132,6 +132,27 @@ class ReductionResult(Result):
     fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NonAssociatedResult(ReductionResult):
+    between: tuple[float, float] | None = None
+    """The Davis and the associated factor on the same mesh."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BoundResult(Result):
+    """A lower or an upper bound on the factor with associated flow."""
+
+    elements: int | None = None
+    gap: float | None = None
+    """The upper bound over the lower, less one."""
+    stopped: str | None = None
+    rigorous: bool | None = None
+    """False where an input had to be approximated; the warnings say which."""
+    checks: Mapping[str, float] | None = None
+    """What the checks of its stresses or its mechanism found, as shares of a typical value."""
+    fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
+
+
 @dataclass(frozen=True, kw_only=True)
 class LayerForce:
     """One layer's share of the Ito-Matsui force."""

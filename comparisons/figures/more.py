@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from slipcheck.comparisons.figures import reinforcement
+from slipcheck.comparisons.figures import convergence, reinforcement
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import Row
@@ -10,6 +10,7 @@ from slipcheck.comparisons.text import Row
 FIGURES: dict[str, Callable[[Results], Iterable[Plot]]] = {
     "reinforcement": reinforcement.demand_plots,
     "layer_forces": reinforcement.layer_force_plots,
+    "convergence": convergence.convergence_plots,
     "back_analysis": reinforcement.back_analysis_plots,
 }
 TABLES: dict[str, Callable[[Results], Iterable[Row]]] = {
@@ -25,6 +26,9 @@ ASSUMPTIONS: dict[str, str] = {
     "nouri_5n1": "Horizontal slices in full equilibrium, with shear a fixed share of the vertical force between them.",
     "inclined": "Slices along the reinforcement, with an assumed vertical stress; moments, or forces on a polyline.",
     "inclined_force": "Slices along the reinforcement, with an assumed vertical stress and force equilibrium.",
+    "lower_bound": "Stresses in equilibrium and nowhere beyond yield, so the slope stands at least to this factor.",
+    "upper_bound": "A mechanism on which the loads do more work than the soil dissipates, so it fails at this factor.",
+    "srm_nonassociated": "Plastic flow at the dilation angle, followed step by step. The factor depends on the mesh.",
     "aashto": "Bishop's factor without the reinforcement, plus the reinforcement's moment over the driving moment.",
     "leshchinsky_bishop": "Bishop's method, with the reinforcement's force not divided by F.",
 }

@@ -8,15 +8,20 @@ from typing import Annotated
 import typer
 
 import slipcheck
-from slipcheck.commands.options import SURFACE_HELP, AlwaysOut, Json, MeshSize, ModelFile, Out, Surfaces, default_folder
+from slipcheck.commands.options import (
+    METHOD_HELP,
+    SURFACE_HELP,
+    AlwaysOut,
+    Json,
+    MeshSize,
+    ModelFile,
+    Out,
+    Surfaces,
+    default_folder,
+    share,
+)
 
 app = typer.Typer()
-METHOD_HELP = (
-    "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
-    "lowe_karafiath, wedge, and for reinforced slopes aashto, leshchinsky_bishop, horizontal_2n, horizontal_2n1, "
-    "shahgholi, shahgholi_moment, nouri_3n, nouri_5n1, inclined or inclined_force. Repeat for more. "
-    "Default: ordinary, bishop and spencer."
-)
 
 
 @app.command()
@@ -25,6 +30,7 @@ def run(
     methods: Annotated[
         list[str] | None, typer.Option("--method", metavar="NAME", help="Add a slice method; `lem --help` lists them.")
     ] = None,
+    with_bounds: Annotated[bool, typer.Option("--bounds", help="Add the bounds, and mark what is outside.")] = False,
     out: AlwaysOut = None,
     as_json: Json = False,
 ) -> None:
@@ -32,7 +38,7 @@ def run(
     from slipcheck.terminal import report
 
     report(
-        lambda model, progress: slipcheck.run(model, methods=methods, progress=progress),
+        lambda model, progress: slipcheck.run(model, methods=methods, bounds=with_bounds, progress=progress),
         file,
         out or default_folder(file),
         as_json,
@@ -40,12 +46,26 @@ def run(
 
 
 @app.command()
-def srm(file: ModelFile, mesh_size: MeshSize = None, out: Out = None, as_json: Json = False) -> None:
+def srm(
+    file: ModelFile,
+    mesh_size: MeshSize = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(parser=share, metavar="SHARE", help="Refine until F changes by less than this. Default: 0.6%."),
+    ] = None,
+    flow: Annotated[
+        str, typer.Option(metavar="RULE", help="'non-associated' adds flow at the dilation angle.")
+    ] = "associated",
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
     """Finite-element strength reduction."""
     from slipcheck.terminal import report
 
     report(
-        lambda model, progress: slipcheck.strength_reduction(model, mesh_size=mesh_size, progress=progress),
+        lambda model, progress: slipcheck.strength_reduction(
+            model, mesh_size=mesh_size, tolerance=tolerance, flow=flow, progress=progress
+        ),
         file,
         out,
         as_json,
@@ -74,7 +94,10 @@ def stress(
 @app.command()
 def lem(
     file: ModelFile,
-    methods: Annotated[list[str] | None, typer.Option("--method", metavar="NAME", help=METHOD_HELP)] = None,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option("--method", metavar="NAME", help=f"{METHOD_HELP} Default: ordinary, bishop and spencer."),
+    ] = None,
     surfaces: Surfaces = None,
     slices: Annotated[int | None, typer.Option(metavar="N", help="The least number of slices. Default: 50.")] = None,
     with_yield: Annotated[bool, typer.Option("--yield", help="Also find the kh at which F is 1.")] = False,
@@ -203,6 +226,7 @@ def mesh(
     as_json: Json = False,
 ) -> None:
     """Mesh the section with six-node triangles."""
+    from slipcheck.comparisons.text import printable
     from slipcheck.meshing.files import FORMATS, write_fields
     from slipcheck.terminal import exit_on_error, naming, write_file
 
@@ -212,5 +236,7 @@ def mesh(
             fields = slipcheck.mesh(model, mesh_size=mesh_size)
             write_fields(fields, draft, list(model.materials))
     written = {"file": str(out), "elements": len(fields.triangles), "nodes": len(fields.points)}
+    for warning in () if as_json else model.warnings:
+        typer.echo(printable(f"warning: {warning}"), err=True)
     document = slipcheck.Results(model=model).to_dict() | {"mesh": written}
     typer.echo(json.dumps(document) if as_json else f"Wrote {len(fields.triangles):,} elements to {out}")

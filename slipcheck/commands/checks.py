@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 import slipcheck
-from slipcheck.commands.options import Json
+from slipcheck.commands.options import METHOD_HELP, AlwaysOut, Json, ModelFile, Out, Surfaces, default_folder, share
 
 if TYPE_CHECKING:
     from slipcheck.comparisons.tabulated import Tabulated
@@ -15,6 +15,40 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _Study = TypeVar("_Study", bound="Tabulated")
+
+
+@app.command()
+def bounds(
+    file: ModelFile,
+    gap: Annotated[float, typer.Option(parser=share, metavar="SHARE", help="Refine until they are this close.")] = 0.02,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Proved lower and upper bounds on F."""
+    from slipcheck.terminal import report
+
+    report(lambda model, progress: slipcheck.bounds(model, gap=gap, progress=progress), file, out, as_json)
+
+
+@app.command()
+def converge(
+    file: ModelFile,
+    methods: Annotated[
+        list[str] | None, typer.Option("--method", metavar="NAME", help=f"{METHOD_HELP} Default: bishop and spencer.")
+    ] = None,
+    surfaces: Surfaces = None,
+    out: AlwaysOut = None,
+    as_json: Json = False,
+) -> None:
+    """F against the mesh and the slice count, extrapolated."""
+    from slipcheck.terminal import report
+
+    report(
+        lambda model, progress: slipcheck.convergence(model, methods=methods, surfaces=surfaces, progress=progress),
+        file,
+        out or default_folder(file),
+        as_json,
+    )
 
 
 @app.command()

@@ -10,6 +10,11 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document inst
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save results, fields and figures in this folder.")]
 AlwaysOut = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to save. Default: MODEL_results.")]
 MeshSize = Annotated[float | None, typer.Option(metavar="H", help="Use one uniform mesh of this element size.")]
+METHOD_HELP = (
+    "ordinary, bishop, janbu, janbu_corrected, janbu_generalized, spencer, morgenstern_price, sarma, corps, "
+    "lowe_karafiath, wedge, and for reinforced slopes aashto, leshchinsky_bishop, horizontal_2n, horizontal_2n1, "
+    "shahgholi, shahgholi_moment, nouri_3n, nouri_5n1, inclined or inclined_force. Repeat for more."
+)
 SURFACE_HELP = "A surface named in the model, 'circular', 'noncircular', 'planar' or 'log_spiral'. Repeat for more."
 Surfaces = Annotated[
     list[str] | None,
@@ -19,6 +24,15 @@ Surfaces = Annotated[
         help=f"{SURFACE_HELP} Default: the named ones and 'circular'.",
     ),
 ]
+
+
+def share(text: str | float) -> float:
+    """From "2%" or "0.02"."""
+    typed = str(text).strip()
+    try:
+        return float(typed.removesuffix("%")) / (100 if typed.endswith("%") else 1)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a share; write it as 2% or 0.02") from None
 
 
 def default_folder(file: Path) -> Path:

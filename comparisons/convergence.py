@@ -1,0 +1,106 @@
+"""F against the mesh and against the number of slices, with an extrapolated value."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.outcome import Results
+from slipcheck.comparisons.parts import dry_section, joined, listed, section_of, slice_methods
+from slipcheck.model.check_results import Convergence
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import Progress, ReductionResult, Result, quiet
+from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
+
+SLICE_COUNTS = (10, 20, 40, 80, 160, 320)
+MESHES = 5
+NARROW = 5e-4
+"""The width of each mesh's bracket."""
+ORDERS = (0.5, 2.0)
+STEADY = 2e-4
+"""Changes smaller than this are within the precision of a search or a bracket."""
+
+
+def convergence(
+    model: Model,
+    *,
+    methods: Sequence[str] | None = None,
+    surfaces: Sequence[str] | None = None,
+    progress: Progress = quiet,
+) -> Results:
+    """`srm` on five ever finer meshes, and each slice method with 10 to 320 slices.
+
+    The defaults are Bishop and Spencer, on the given surfaces and the circular search.
+    """
+    from slipcheck.surfaces.survey import surface_names
+
+    asked, names = slice_methods(methods), surface_names(dry_section(model).model, listed(surfaces))
+    section, water = section_of(model, progress)
+    found = [_by_elements(section, progress)]
+    found += [
+        _by_slices(section, method, name, progress) for method in asked or ("bishop", "spencer") for name in names
+    ]
+    warnings = [*notes.on_elements(section), *notes.on_reduction(section), *notes.on_slices(section, names)]
+    warnings += ["the meshes refine themselves here, so mesh.size is not used"] * bool(model.mesh.size)
+    finest = Results(model=model, results=tuple(result for result, _ in found), notes=tuple(warnings))
+    offered = () if asked else ("bishop",)
+    return replace(
+        joined(section, water, finest), convergence=tuple(one for _, one in found if one.counts), offered=offered
+    )
+
+
+def extrapolate(counts: Sequence[int], factors: Sequence[float]) -> tuple[float, float | None]:
+    """F and p of the fit F + C count^-p to the last four. Raises NoAnswer unless they settle steadily."""
+    n, found = np.array(counts[-4:], dtype=float), np.array(factors[-4:])
+    if len(n) < 4:
+        raise NoAnswer("there are too few steps")
+    changes = np.diff(found) / found[-1]
+    if np.abs(changes[1:]).max() < STEADY:
+        return float(found[-1]), None
+    if changes.min() < -STEADY and changes.max() > STEADY:
+        raise NoAnswer("F goes both up and down")
+    if abs(changes[-1]) >= abs(changes[0]):
+        raise NoAnswer("the changes are not getting smaller")
+    fits = []
+    for order in np.linspace(*ORDERS, 151):
+        (_, limit), (misfit,), *_ = np.polyfit((n / n[0]) ** -order, found, 1, w=n / n[0], full=True)
+        fits.append((float(misfit), float(limit), float(order)))
+    return min(fits)[1:]
+
+
+def _series(
+    result: Result, counted: str, counts: Sequence[int], factors: Sequence[float]
+) -> tuple[Result, Convergence]:
+    series = Convergence(
+        method=result.method, surface=result.surface, counted=counted, counts=tuple(counts), factors=tuple(factors)
+    )
+    try:
+        limit, order = extrapolate(counts, factors)
+    except NoAnswer as why:
+        return result, replace(series, reason=str(why))
+    return result, replace(series, extrapolated=limit, order=order)
+
+
+def _by_elements(section: Section, progress: Progress) -> tuple[Result, Convergence]:
+    from slipcheck.fem.strength_reduction import Stopping, reduce_strength
+
+    try:
+        result = reduce_strength(section.varied(mesh={}), False, progress, Stopping(0, MESHES, NARROW)).result()
+    except NoAnswer as why:
+        result = ReductionResult.without_answer("srm", None, why)
+    steps = result.refinements
+    return _series(result, "elements", [step.elements for step in steps], [step.factor_of_safety for step in steps])
+
+
+def _by_slices(section: Section, method: str, surface: str, progress: Progress) -> tuple[Result, Convergence]:
+    from slipcheck.lem.analysis import analyse
+
+    factors = {}
+    for count in SLICE_COUNTS:
+        progress(f"{method}: {surface}, {count} slices")
+        result = analyse(section, method, surface, count)
+        if result.factor_of_safety:
+            factors[count] = result.factor_of_safety
+    return _series(result, "slices", list(factors), list(factors.values()))

@@ -1,0 +1,148 @@
+"""Both bounds, on meshes that are refined where the gap between them arises."""
+
+import numpy as np
+
+from slipcheck.fem.bounds.lines import approximations, extra_lines
+from slipcheck.fem.bounds.lower import LowerBound, Standing
+from slipcheck.fem.bounds.problem import Problem
+from slipcheck.fem.bounds.upper import UpperBound
+from slipcheck.fem.scope import refuse_unsupported, shaking_faces
+from slipcheck.meshing.generate import generate
+from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import BoundResult, Progress
+from slipcheck.model.section import Section
+from slipcheck.model.values import Face
+
+HOPELESS = 2500
+"""If no stresses pass on a mesh this fine, a finer one is not tried."""
+SCOUTING, FIRST, MOST = 500, 1200, 20_000
+"""Elements: of a mesh that only finds the mechanism, of the first that is solved, and of the last that may be."""
+
+
+class _Sequence:
+    """The meshes for one direction of shaking, and the best of each bound so far."""
+
+    def __init__(self, section: Section, shaking: Face, progress: Progress) -> None:
+        self._section, self._shaking, self._progress = section, shaking, progress
+        self._lines, self._budget = extra_lines(section), FIRST
+        self.lower: tuple[LowerBound, Standing, Problem] | None = None
+        self.spent = False
+        self._problem = Problem(section, generate(section, first_sizes(section, SCOUTING), self._lines), shaking)
+        self._latest = UpperBound(self._problem, None)
+        self.upper = self._latest, self._problem
+        self._where: Floats = self._latest.mechanism().refinement
+
+    @property
+    def low(self) -> float:
+        return self.lower[1].factor if self.lower else 0.0
+
+    @property
+    def high(self) -> float:
+        return self.upper[0].estimate.runs
+
+    def refine(self, needed: float, gap: float) -> None:
+        """One more mesh. `needed` is the lower bound that would end the search, unless this mesh lowers the upper."""
+        section, fixed = self._section, self._section.model.mesh.size
+        sizes = fixed or adapted_sizes(section, self._problem.mesh.triangles, self._where, self._budget)
+        self._problem = problem = Problem(section, generate(section, sizes, self._lines), self._shaking)
+        so_far = f", {self.low:.3f} to {self.high:.3f} so far" if self.lower else ""
+        self._progress(f"bounds: {len(problem.mesh.soil):,} elements{so_far}")
+        self._latest = upper = UpperBound(problem, self.high)
+        if upper.estimate.runs < self.high:
+            self.upper = upper, problem
+        needed, lower = min(needed, self.high / (1 + gap)), LowerBound(problem, upper.scale)
+        self.spent = bool(fixed) or self._budget >= MOST
+        standing = lower.solve(max(self.low, needed * 1.0003), upper.pressure)
+        self._keep(lower, standing)
+        for _ in range(2):
+            # On what may be the last mesh, it pays to linearise about a better factor.
+            last = self.spent or standing.promised > 1.001 * needed
+            if not last or standing.factor > max(0.998 * standing.promised, needed * (not self.spent)):
+                break
+            standing = lower.solve(standing.promised * 0.9995, -standing.stress[..., :2].mean(axis=2))
+            self._keep(lower, standing)
+        self.spent |= not self.lower and self._budget > HOPELESS
+        self._where = self._where_the_gap_is(standing)
+        wanted = 1.3 * (upper.estimate.runs / standing.promised - 1) / gap
+        self._budget = min(round(self._budget * float(np.clip(wanted, 1.5, 2.5))), MOST)
+
+    def _keep(self, lower: LowerBound, standing: Standing) -> None:
+        if standing.factor > self.low:
+            self.lower = lower, standing, self._problem
+
+    def _where_the_gap_is(self, standing: Standing) -> Floats:
+        """Elements per unit area. An element's part of the gap falls about as its size cubed."""
+        area, shear = areas(self._problem.mesh.triangles), self._latest.mechanism().refinement
+        parts = np.nan_to_num(self._latest.shortfall(standing.stress)) ** (2 / 3)
+        return np.asarray(parts / (parts.sum() + 1e-300) / area + 0.25 * shear)
+
+
+def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResult, BoundResult]:
+    """The lower and the upper bound. Raises NoAnswer if the section is outside the proof, or nothing collapses."""
+    refuse_unsupported(section)
+    if section.model.piles or section.reinforcement or section.panels:
+        raise NoAnswer("piles, reinforcement and facings are outside the proof; use `srm`", "unsupported")
+    progress("bounds: finding the mechanism")
+    sequences = [_Sequence(section, face, progress) for face in shaking_faces(section)]
+    stopped = None
+    while not stopped:
+        weakest, high = min(sequences, key=lambda one: (one.low, one.high)), min(one.high for one in sequences)
+        if high <= weakest.low * (1 + gap):
+            stopped = f"the gap is under {100 * gap:g}%"
+        elif weakest.spent:
+            stopped = "the mesh size is fixed" if section.model.mesh.size else "the element budget is spent"
+        else:
+            weakest.refine(high / (1 + gap), gap)
+    progress("bounds: proving the mechanism")
+    return _results(weakest, min(sequences, key=lambda one: one.high), gap, stopped)
+
+
+def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -> tuple[BoundResult, BoundResult]:
+    (upper, problem), running = fastest.upper, None
+    above = BoundResult(method="upper_bound")
+    try:
+        running = upper.prove()
+    except NoAnswer as why:
+        above = BoundResult.without_answer("upper_bound", None, why)
+    below = BoundResult.without_answer("lower_bound", None, NoAnswer(_NO_FIELD, "undecided"))
+    reached = running.factor / weakest.low - 1 if running and weakest.lower else None
+    wide = [f"the gap is {reached:.1%}, not under {100 * gap:g}%"] if reached and reached > gap else []
+    if weakest.lower:
+        lower, standing, mesh = weakest.lower
+        below = BoundResult(
+            method="lower_bound",
+            factor_of_safety=standing.factor,
+            warnings=(*wide, *_caveats(mesh)),
+            elements=len(mesh.mesh.soil),
+            gap=reached,
+            stopped=stopped,
+            rigorous=not approximations(mesh),
+            checks={"equilibrium": standing.imbalance, "yield": standing.excess},
+            fields=lower.fields(standing),
+        )
+    if running:
+        mechanism = upper.mechanism(running.velocity)
+        above = BoundResult(
+            method="upper_bound",
+            factor_of_safety=running.factor,
+            face=mechanism.face,
+            warnings=(*wide, *_caveats(problem), *mechanism.warnings()),
+            elements=len(problem.mesh.soil),
+            gap=reached,
+            stopped=stopped,
+            rigorous=not approximations(problem),
+            checks={"flow_rule": running.flow_error, "surplus_work": running.surplus},
+            fields=mechanism.fields(),
+        )
+    return below, above
+
+
+_NO_FIELD = (
+    "no stresses passed the checks; look for a load or a vertical face on cohesionless ground, which cannot stand"
+)
+
+
+def _caveats(problem: Problem) -> list[str]:
+    return [f"it is proved only for an approximation: {what}" for what in approximations(problem)]

@@ -1,0 +1,94 @@
+"""The lines that a mesh must follow for the bounds to be exact and close, and what is left inexact all the same."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from slipcheck.fem.bounds.problem import Problem
+from slipcheck.model.arrays import Floats
+from slipcheck.model.section import Section
+from slipcheck.model.soils import cohesion_at
+
+MOST_KINKS, MOST_FANS = 16, 6
+SPOKE_ANGLE, SPOKE_LENGTH = np.radians(12), 0.12
+"""The length is a share of the slope's height."""
+
+
+def extra_lines(section: Section) -> list[Floats]:
+    return [*_kinks(section), *_fans(section)]
+
+
+def _kinks(section: Section) -> Iterator[Floats]:
+    """Where pore pressure, cohesion or kh stops being linear."""
+    soils, columns = section.soils[section.region_soils], section.columns
+    levels = [*soils["datum"][soils["gradient"] > 0], *([] if section.shaking.uniform else section.shaking.levels)]
+    yield from (
+        np.array([[section.left, y], [section.right, y]]) for y in np.unique(levels) if section.bottom < y < section.top
+    )
+    if soils["ru"].any():
+        bends = [(x, section.top) for x in columns.edges[1:-1]]
+    elif section.water_line is not None and not section.water and soils["piezometric"].any():
+        line = shapely.LineString(section.water_line).simplify(1e-3 * section.tolerance)
+        bends = [(x, y) for x, y in line.coords if section.left < x < section.right]
+    else:
+        return
+    for x, top in bends if len(bends) <= MOST_KINKS else ():
+        yield np.array([[x, section.bottom], [x, top]])
+
+
+def _fans(section: Section) -> Iterator[Floats]:
+    """Stress jumps at the edge of a load and at a toe. A linear field follows that only where many edges meet."""
+    ground = section.ground
+    turn = np.diff(np.unwrap(np.arctan2(*np.diff(ground, axis=0).T[::-1])))
+    x, y = ground[1:-1].T
+    inside = y - section.tolerance
+    # A crest needs one only if it is loaded, or has no cohesion to make up for a single element.
+    fussy = cohesion_at(section.soils[section.soil_at(x, inside)], inside) == 0
+    for load in section.model.loads:
+        fussy |= (min(load.x) < x) & (x < max(load.x))
+    sharpness = np.where(fussy, np.abs(turn), turn)
+    centres = [
+        (x, section.ground_at(x)) for load in section.model.loads for x in load.x if section.left < x < section.right
+    ]
+    centres += [tuple(ground[1 + n]) for n in np.argsort(-sharpness) if sharpness[n] > SPOKE_ANGLE]
+    dots: list[shapely.Point] = []
+    for dot in shapely.points(centres) if centres else ():
+        if len(dots) < MOST_FANS and not shapely.dwithin(dots, dot, section.height / 50).any():
+            dots.append(dot)
+    boundaries = shapely.union_all(shapely.boundary(section.polygons))
+    for dot in dots:
+        apart = shapely.distance([other for other in dots if other is not dot], dot).min(initial=np.inf)
+        reach, centre = min(SPOKE_LENGTH * section.height, 0.45 * apart), shapely.get_coordinates(dot)[0]
+        for angle in np.arange(0, 2 * np.pi - 1e-6, SPOKE_ANGLE):
+            tip = centre + reach * np.array([np.cos(angle), np.sin(angle)])
+            near = centre + (tip - centre) / 2
+            # A spoke that nearly runs along a boundary would only make slivers.
+            if (
+                shapely.contains_xy(section.outline, *near)
+                and boundaries.distance(shapely.Point(near)) > reach * SPOKE_ANGLE / 5
+            ):
+                yield np.array([centre, tip])
+
+
+def approximations(problem: Problem) -> list[str]:
+    """The inputs that are not what the bounds take them to be: linear in each triangle, or for kh constant."""
+    section, soil, live = problem.section, problem.continuum, problem.live
+    xi, eta = soil.basis.X
+    shares, found = np.array([1 - xi - eta, xi, eta]), []
+    actual = section.pore_pressure(soil.x.ravel(), soil.y.ravel(), np.repeat(problem.mesh.soil, 3)).reshape(-1, 3)
+    error = np.abs(actual - problem.loading.pore_pressure)[live & (soil.soils["tan_friction"] > 0)].max(initial=0)
+    if section.water:
+        found.append("the pore pressure comes from a seepage solution, itself approximate")
+    elif error > section.tolerance * section.columns.unit_weight.max():
+        amount = f"{error:.2g} {section.units.stress}"
+        found.append(f"the pore pressure is taken as linear in each element, which is out by up to {amount}")
+    if not problem.loading.even:
+        found.append("kh is taken as constant in each element")
+    cohesion = cohesion_at(soil.soils[:, None], problem.corners[..., 1]) @ shares
+    if (
+        np.abs(cohesion - cohesion_at(soil.soils[:, None], soil.y)).max()
+        > section.tolerance * soil.soils["gradient"].max() + 1e-9 * cohesion.max()
+    ):
+        found.append("cohesion is taken as linear in each element")
+    return found

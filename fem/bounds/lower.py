@@ -1,0 +1,162 @@
+"""A lower bound: stresses, linear in each triangle and free to jump between them, that balance the loads exactly.
+
+Yield is held at the corners. The strength is linear in a triangle and the criterion convex, so it holds everywhere.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from slipcheck.fem import assembly
+from slipcheck.fem.bounds.problem import Problem
+from slipcheck.fem.bounds.program import widest_margin
+from slipcheck.fem.central_path import FACTORS
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.results import Fields
+
+BALANCE, YIELD = 1e-6, 1e-7
+"""What rounding may leave out of balance, and outside the yield surface, as shares of a typical stress."""
+GUARD = 1e-4
+"""Taken off the factor, so that this rounding cannot lift it above the true one."""
+
+
+class Standing(NamedTuple):
+    factor: float
+    """The highest at which these stresses are nowhere beyond yield; zero if they fail a check."""
+    promised: float
+    """What the best stresses on this mesh are expected to reach."""
+    stress: Floats
+    """(elements, 3, 3) effective xx, yy and xy at the corners, tension positive."""
+    imbalance: float
+    excess: float
+
+
+class _Terms(NamedTuple):
+    """Equations: each corner's total stress times its vector, summed and taken along `axis`, is `value`."""
+
+    corners: Ints
+    """(equations, terms)"""
+    vectors: Floats
+    """(equations, terms, 2)"""
+    axis: int
+    value: Floats
+
+
+class LowerBound:
+    def __init__(self, problem: Problem, scale: float) -> None:
+        self._problem, self._scale = problem, scale
+        self._terms = list(_equilibrium(problem))
+        self._pore = problem.loading.corner_pressure.ravel()
+        self._own = np.repeat(problem.live, 3)
+
+    def solve(self, trial: float, pressure: Floats) -> Standing:
+        """`pressure` estimates the mean stress at each element's corners."""
+        problem, y = self._problem, self._problem.corners[..., 1]
+        strength = problem.strength(trial, y)
+        # Cohesionless ground has no stress at its surface, whatever the estimate says.
+        mesh = problem.mesh.triangles
+        bare = np.isin(mesh.t.T, mesh.facets[:, problem.continuum.open_edges]).ravel()[self._own] & (
+            strength[:, 0] == 0
+        )
+        found = widest_margin(
+            *self._equations(), strength, problem.reduced, pressure.ravel()[self._own] * ~bare, self._scale
+        )
+        p, half, shear = found.stress.T
+        stress = np.zeros((len(self._own), 3))
+        stress[self._own] = np.column_stack([half - p, -half - p, shear])
+        return self.check(stress.reshape(-1, 3, 3), trial * np.exp(np.clip(np.nan_to_num(found.margin), -1, 1)))
+
+    def check(self, stress: Floats, promised: float) -> Standing:
+        """What these stresses prove, wherever they came from."""
+        imbalance, (low, high) = self._imbalance(stress), FACTORS
+        if not (imbalance <= BALANCE and self._excess(stress, low) <= YIELD):
+            return Standing(0.0, promised, stress, imbalance, self._excess(stress, low))
+        while high > low * (1 + 1e-7):
+            middle = np.sqrt(low * high)
+            low, high = (middle, high) if self._excess(stress, middle) <= YIELD else (low, middle)
+        return Standing(float(low) * (1 - GUARD), promised, stress, imbalance, self._excess(stress, low))
+
+    def fields(self, standing: Standing) -> Fields:
+        """Each triangle's mean stress, and the share of the strength that its most stressed corner uses."""
+        problem, (xx, yy, xy) = self._problem, np.moveaxis(standing.stress, 2, 0)
+        k, sine, _ = np.moveaxis(problem.strength(standing.factor, problem.corners[..., 1]).reshape(-1, 3, 3), 2, 0)
+        used = np.zeros(len(xx))
+        radius, room = np.hypot((xx - yy) / 2, xy)[problem.live], k - sine * (xx + yy)[problem.live] / 2
+        used[problem.live] = (radius / np.maximum(room, 10 * YIELD * self._scale)).max(axis=1)
+        cells = {"stress_xx": -xx.mean(axis=1), "stress_yy": -yy.mean(axis=1), "stress_xy": -xy.mean(axis=1)}
+        return problem.mesh.fields({}, cells | {"strength_used": used})
+
+    def _equations(self) -> tuple[sparse.sparray, Floats]:
+        blocks, values = [], []
+        for corners, vectors, axis, value in self._terms:
+            along, across = vectors[..., axis], vectors[..., 1 - axis]
+            entries = np.stack([-along, (1 - 2 * axis) * along, across], axis=2)
+            columns = 3 * corners[..., None] + np.arange(3)
+            rows = np.broadcast_to(np.arange(len(value))[:, None, None], columns.shape)
+            shape = len(value), 3 * len(self._own)
+            blocks.append(sparse.csc_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape))
+            values.append(value + (self._pore[corners] * along).sum(axis=1))
+        return sparse.vstack(blocks, format="csc")[:, np.repeat(self._own, 3)], np.concatenate(values)
+
+    def _imbalance(self, stress: Floats) -> float:
+        """The worst residual: of each equation, and of the nodal forces that the finite elements' own loads leave."""
+        xx, yy, xy = stress.reshape(-1, 3).T
+        total = np.array([[xx - self._pore, xy], [xy, yy - self._pore]])
+        residuals = [
+            np.einsum("jet,etj->e", total[axis][:, corners], vectors) - value
+            for corners, vectors, axis, value in self._terms
+        ]
+        problem, soil = self._problem, self._problem.continuum
+        xi, eta = soil.basis.X
+        inner = np.pad(np.einsum("cq,eci->eqi", np.array([1 - xi - eta, xi, eta]), stress), ((0, 0), (0, 0), (0, 1)))
+        force = assembly.nodal_forces(soil.gradients, soil.weights, soil.nodes, inner, soil.unknowns) - problem.load
+        force.reshape(-1, 2)[soil.nodes[~problem.live]] = 0
+        reach = np.bincount(soil.nodes.ravel(), np.repeat(np.ptp(problem.corners, axis=1).sum(axis=1), 6))
+        residuals.append((force / np.repeat(reach, 2))[~soil.fixed] * problem.loading.even)
+        return float(np.abs(np.concatenate(residuals)).max() / self._scale)
+
+    def _excess(self, stress: Floats, factor: float) -> float:
+        problem, (xx, yy, xy) = self._problem, stress[self._problem.live].reshape(-1, 3).T
+        k, sine, tensile = problem.strength(factor, problem.corners[..., 1]).T
+        p, radius = -(xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+        return float((radius - np.minimum(k + sine * p, tensile + p)).max(initial=0) / self._scale)
+
+
+def _equilibrium(problem: Problem) -> Iterator[_Terms]:
+    """Inside each triangle, across each edge, on the ground and on the rollers. The base gives whatever is needed."""
+    mesh, soil, live = problem.mesh.triangles, problem.continuum, problem.live
+    (inner,) = np.nonzero(live)
+    gradients = np.linalg.inv(
+        np.dstack([np.ones((len(inner), 3)), problem.corners[inner] - problem.corners[inner, :1]])
+    )
+    gradients = gradients[:, 1:].transpose(0, 2, 1)
+    size = 1 / np.abs(gradients).max(axis=(1, 2))  # so that the residual is a stress
+    body = problem.loading.body_force(problem.sign)[:, inner]
+    for axis in (0, 1):
+        yield _Terms(3 * inner[:, None] + np.arange(3), gradients * size[:, None, None], axis, -body[axis] * size)
+
+    def corner(edges: Ints, side: int, end: int) -> Ints:
+        element = mesh.f2t[side, edges]
+        return np.asarray(3 * element + (mesh.t[:, element] == mesh.facets[end, edges]).argmax(axis=0))
+
+    def outward(edges: Ints) -> Floats:
+        start, end = mesh.p.T[mesh.facets[:, edges]]
+        normal = (end - start)[:, ::-1] * [1, -1] / np.hypot(*(end - start).T)[:, None]
+        away = start - problem.corners[mesh.f2t[0, edges]].mean(axis=1)
+        return np.asarray(normal * np.sign((normal * away).sum(axis=1, keepdims=True)))
+
+    (shared,) = np.nonzero((mesh.f2t[1] >= 0) & live[mesh.f2t].all(axis=0))
+    exposed = live[mesh.f2t[0, soil.open_edges]]
+    ground, rollers = soil.open_edges[exposed], soil.roller_edges[live[mesh.f2t[0, soil.roller_edges]]]
+    for end in (0, 1):
+        pair, jump = (
+            np.column_stack([corner(shared, 0, end), corner(shared, 1, end)]),
+            outward(shared)[:, None] * [[1], [-1]],
+        )
+        for axis in (0, 1):
+            yield _Terms(pair, jump, axis, np.zeros(len(shared)))
+            traction = problem.loading.end_tractions[axis, exposed, end]
+            yield _Terms(corner(ground, 0, end)[:, None], outward(ground)[:, None], axis, traction)
+        yield _Terms(corner(rollers, 0, end)[:, None], outward(rollers)[:, None], 1, np.zeros(len(rollers)))

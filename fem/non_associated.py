@@ -1,0 +1,114 @@
+"""Strength reduction with a dilation angle below the friction angle, along the path of loading.
+
+Such soil has no energy to minimise and no theorem of collapse, and Newton's method stalls in it. So each factor is
+tried by dynamic relaxation on the elastic stiffness: the soil moves, with inertia and damping, until it comes to rest
+or runs away. One that does neither is undecided, and counts as neither.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.fem import assembly
+from slipcheck.fem.collapse import Collapse, find_collapse
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.loading import Loading
+from slipcheck.fem.mechanism import Mechanism
+from slipcheck.fem.newton import work
+from slipcheck.fem.strength import Reduction
+from slipcheck.fem.system import State, System
+from slipcheck.meshing.generate import SectionMesh
+from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import NonAssociatedResult, Progress
+from slipcheck.model.section import SIGN, Section
+from slipcheck.model.values import Face
+
+INERTIA = 0.95
+"""The share of its velocity that the soil keeps from one step to the next."""
+AT_REST = 1e-4
+"""The residual, in the norm of elastic energy, over the load's."""
+RUNAWAY, STEADY_RUNAWAY = 10, 2
+"""A displacement of so many times the greatest elastic one is collapse; the second, if it is not slowing down."""
+WINDOWS, WINDOW = 15, 100
+"""Steps are judged a window at a time."""
+WIDTH, WIDEST = 0.008, 0.04
+MESH_DEPENDENT = "non-associated flow has no unique answer: F falls as the mesh is refined, and depends on the path"
+
+
+class _Trial(NamedTuple):
+    outcome: str
+    """One of stands, runs and undecided."""
+    state: State
+    velocity: Floats
+
+
+def non_associated(section: Section, mesh: SectionMesh, shaking: Face, progress: Progress) -> NonAssociatedResult:
+    """Between the Davis and the associated factor of this mesh. Raises NoAnswer if the bracket does not close."""
+    continuum = Continuum(section, mesh)
+    system, loading = System(continuum, section.model.piles), Loading(continuum)
+    load = system.padded(loading.total(SIGN[shaking]))
+    associated = find_collapse(system, load, loading.size)
+    davis = find_collapse(system, load, loading.size, associated.factor, Reduction(1.0, davis=True))
+    relaxation = _Relaxation(system, load)
+    stands, ceiling, runs, factor = 0.0, associated.runs, associated.runs, 0.98 * davis.factor
+    state, velocity = relaxation.elastic, associated.mechanism
+    while ceiling > stands * (1 + WIDTH):
+        progress(f"srm_nonassociated: trying F = {factor:.3f}")
+        trial = relaxation.settle(state, factor)
+        if trial.outcome == "stands":
+            stands, state = factor, trial.state
+        else:
+            ceiling = factor
+        if trial.outcome == "runs":
+            runs, velocity = factor, trial.velocity
+        if factor < 0.7 * davis.factor:
+            break
+        factor = np.sqrt(stands * ceiling) if stands else 0.9 * factor
+    if runs > stands * (1 + WIDEST):
+        known = f"{stands:.3f} came to rest" if stands else "no factor came to rest"
+        raise NoAnswer(f"the bracket did not close: {known} and {runs:.3f} collapsed", "undecided")
+    mechanism = Mechanism(system, Collapse(stands, runs, state, velocity, velocity))
+    return NonAssociatedResult(
+        method="srm_nonassociated",
+        factor_of_safety=float(stands),
+        face=mechanism.face,
+        warnings=(MESH_DEPENDENT, *mechanism.warnings()),
+        bracket=(float(stands), float(runs)),
+        elements=len(mesh.soil),
+        surface_slide=mechanism.surface_slide,
+        mechanism_depth=mechanism.depth,
+        fields=mechanism.fields(),
+        between=(davis.factor, associated.factor),
+    )
+
+
+class _Relaxation:
+    def __init__(self, system: System, load: Floats) -> None:
+        self._system, self._load = system, load
+        self.elastic = system.elastic_step(system.unstressed, load)  # which leaves the elastic stiffness factorised
+        self._energy = work(load, self.elastic.displacement)
+        self._elastic_movement = np.abs(self.elastic.displacement[: system.continuum.unknowns]).max()
+
+    def settle(self, state: State, factor: float) -> _Trial:
+        system, soil, reduction = self._system, self._system.continuum, Reduction(factor)
+        limits, dilation = system.limits(reduction), reduction.dilation_sine(soil.soils)
+        start, velocity, drifts = state.displacement, np.zeros(system.unknowns), []
+        for _ in range(WINDOWS):
+            # Such soil flutters, so the residual is averaged before it is judged.
+            residuals = np.zeros(system.unknowns)
+            for _ in range(WINDOW):
+                stress = assembly.flowing(state.stress, system.strain(velocity), limits.soil, dilation, soil.moduli)
+                force = np.clip(state.link_force + system.links.stiffness * system.links.stretch(velocity), *limits.links)
+                state = State(state.displacement + velocity, stress, force)
+                residual = self._load - system.internal_force(stress, force)
+                velocity = INERTIA * velocity + system.matrix.solve(residual)
+                residuals += residual / WINDOW
+            drifts.append(np.sqrt(work(residuals, system.matrix.solve(residuals)) / self._energy))
+            moved = state.displacement - start
+            far = np.abs(moved[: soil.unknowns]).max() / self._elastic_movement
+            if drifts[-1] < AT_REST:
+                return _Trial("stands", state, moved)
+            if far > RUNAWAY or (far > STEADY_RUNAWAY and len(drifts) > 3 and drifts[-1] > 0.9 * drifts[-4]):
+                return _Trial("runs", state, moved)
+        return _Trial("undecided", state, velocity)
