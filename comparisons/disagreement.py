@@ -1,10 +1,10 @@
 """Why slices and finite elements disagree, found by changing one thing at a time until they do not."""
 
 import math
-from typing import NamedTuple
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 from slipcheck.comparisons.notes import DISAGREEMENT
 from slipcheck.comparisons.outcome import Results
@@ -141,15 +141,13 @@ class _Laboratory:
         for other in self._rivals:
             if other is not rival and rival.surface == "circular":
                 yield Pair("surface shape", f"by {other.label}", factor, other.factor_of_safety)
-        if rival.surface == "noncircular":
-            self._progress("explaining: blocks that shear")
-            sheared = analyse(self._section.varied(interslice={"wedge_shear": 1}), "wedge", "noncircular")
-            yield Pair(
-                "surface shape",
-                "by three blocks that use their full strength at the bends",
-                factor,
-                sheared.factor_of_safety,
-            )
+        line = getattr(rival, "slip_surface", None)
+        if line and line.center is None and (rival.factor_of_safety or 0) < (factor or 0):
+            # That is a true mechanism, so it errs high; if it is still too low, the bends are not the cause.
+            own = [Surface(name=TRACED, polyline=line.points.tolist())]
+            sheared = self._section.varied(interslice={"wedge_shear": 1}, surfaces=own, back_analysis=None)
+            found = analyse(sheared, "wedge", TRACED).factor_of_safety
+            yield Pair("surface shape", "with the soil's full strength counted at the bends", factor, found, True)
 
     def _both(self, cause: str, change: str, section: Section, rival: Result) -> Pair:
         self._progress(f"explaining: {change}")

@@ -143,9 +143,10 @@ class Results:
         return grid_of(self, name)
 
     def __str__(self) -> str:
-        from slipcheck.comparisons.tables import as_text, render
+        from slipcheck.comparisons.tables import render
+        from slipcheck.comparisons.text import plain_text
 
-        return as_text(render(self))
+        return plain_text(render(self))
 
     def _repr_html_(self) -> str:
         from slipcheck.comparisons.report.markup import to_html

@@ -1,15 +1,13 @@
 """Results as terminal tables."""
 
-import io
 import math
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Group, RenderableType
 from rich.table import Table
-from rich.text import Text
 
 from slipcheck.comparisons import check_tables, dam_views, pile_tables, reinforcement_tables
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.text import literal, plain_table
+from slipcheck.comparisons.text import literal, plain_table, warning_list
 from slipcheck.model.errors import point_text
 from slipcheck.model.results import (
     BoundResult,
@@ -44,17 +42,8 @@ def render(results: Results) -> RenderableType:
     if results.design:
         parts += pile_tables.design(results, results.design)
     if results.warnings:
-        warnings = Table.grid(padding=(0, 1))
-        for warning in results.warnings:
-            warnings.add_row(Text("!", "yellow"), literal(warning))
-        parts.append(warnings)
+        parts.append(warning_list(results.warnings))
     return Group(*parts, *pile_tables.checks(results))
-
-
-def as_text(shown: RenderableType) -> str:
-    text = io.StringIO()
-    Console(file=text, width=110, color_system=None, force_jupyter=False).print(shown)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
 def _seepage(seepage: SeepageResult, units: Units) -> RenderableType:

@@ -51,20 +51,19 @@ def non_associated(section: Section, mesh: SectionMesh, shaking: Face, progress:
     associated = find_collapse(system, load, loading.size)
     davis = find_collapse(system, load, loading.size, associated.factor, Reduction(1.0, davis=True))
     relaxation = _Relaxation(system, load)
-    stands, ceiling, runs, factor = 0.0, associated.runs, associated.runs, 0.98 * davis.factor
-    state, velocity = relaxation.elastic, associated.mechanism
-    while ceiling > stands * (1 + WIDTH):
+    stands, runs, state, velocity = 0.0, associated.runs, relaxation.elastic, associated.mechanism
+    undecided: list[float] = []
+    factor: float | None = 0.98 * davis.factor
+    while factor and factor > 0.7 * davis.factor:
         progress(f"srm_nonassociated: trying F = {factor:.3f}")
         trial = relaxation.settle(state, factor)
         if trial.outcome == "stands":
             stands, state = factor, trial.state
-        else:
-            ceiling = factor
-        if trial.outcome == "runs":
+        elif trial.outcome == "runs":
             runs, velocity = factor, trial.velocity
-        if factor < 0.7 * davis.factor:
-            break
-        factor = np.sqrt(stands * ceiling) if stands else 0.9 * factor
+        else:
+            undecided.append(factor)
+        factor = _next_factor(stands, runs, undecided) if stands else 0.9 * factor
     if runs > stands * (1 + WIDEST):
         known = f"{stands:.3f} came to rest" if stands else "no factor came to rest"
         raise NoAnswer(f"the bracket did not close: {known} and {runs:.3f} collapsed", "undecided")
@@ -83,6 +82,13 @@ def non_associated(section: Section, mesh: SectionMesh, shaking: Face, progress:
     )
 
 
+def _next_factor(stands: float, runs: float, undecided: list[float]) -> float | None:
+    """The middle of what is untried next to either end of the bracket, while that is wide."""
+    tried = [stands, *sorted(factor for factor in undecided if stands < factor < runs), runs]
+    low, high = max(tried[:2], tried[-2:], key=lambda pair: pair[1] / pair[0])
+    return float(np.sqrt(low * high)) if high > low * (1 + WIDTH) else None
+
+
 class _Relaxation:
     def __init__(self, system: System, load: Floats) -> None:
         self._system, self._load = system, load
@@ -99,7 +105,9 @@ class _Relaxation:
             residuals = np.zeros(system.unknowns)
             for _ in range(WINDOW):
                 stress = assembly.flowing(state.stress, system.strain(velocity), limits.soil, dilation, soil.moduli)
-                force = np.clip(state.link_force + system.links.stiffness * system.links.stretch(velocity), *limits.links)
+                force = np.clip(
+                    state.link_force + system.links.stiffness * system.links.stretch(velocity), *limits.links
+                )
                 state = State(state.displacement + velocity, stress, force)
                 residual = self._load - system.internal_force(stress, force)
                 velocity = INERTIA * velocity + system.matrix.solve(residual)

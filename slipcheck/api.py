@@ -19,6 +19,7 @@ from slipcheck.comparisons.studies import (
     strength_reduction,
     stress_method,
 )
+from slipcheck.comparisons.verification.suite import verify
 from slipcheck.lem.closed_forms import culmann_wedge, infinite_slope, undrained_circle
 from slipcheck.model.dam_schema import Boundary, Dam, Hilf, Required, Requirements, Seepage
 from slipcheck.model.errors import ModelError, NoAnswer
@@ -101,6 +102,7 @@ __all__ = [
     "strength_reduction",
     "stress_method",
     "undrained_circle",
+    "verify",
 ]
 __all__ += api_inputs.__all__
 __all__ += api_views.__all__

@@ -1,52 +1,58 @@
-"""Every published value in examples/published, with default settings and the case's own tolerance."""
+"""Every published value that `slipcheck verify` holds, and the suite's own judgement."""
 
-import functools
-import tomllib
+import json
+import shutil
 
 import pytest
 import shapely
-from sections import PUBLISHED, factor, lem, published
+from sections import PUBLISHED, ROOT, lem, published
+from typer.testing import CliRunner
 
-import slipcheck
+from slipcheck.cli import app
+from slipcheck.comparisons.verification import suite
+from slipcheck.comparisons.verification.published import published_cases
 
-NOT_THE_MINIMUM = ("fem/griffiths_lane_3_thin_weak_layer", "bishop")
-
-
-def expectations():
-    for file in sorted(PUBLISHED.rglob("*.expected.toml")):
-        name = f"{file.parent.name}/{file.name.removesuffix('.expected.toml')}"
-        for expect in tomllib.loads(file.read_text())["expect"]:
-            if not expect["method"].endswith("_bound") and (name, expect["method"]) != NOT_THE_MINIMUM:
-                yield pytest.param(name, expect, id=f"{name}-{expect['method']}-{expect.get('surface', '')}")
+PAGE = (ROOT / "docs" / "verification.md").read_text()
 
 
-@functools.cache
-def reduced(name):
-    return slipcheck.strength_reduction(published(name))
+@pytest.mark.parametrize("case", suite.all_cases(), ids=lambda case: case.name)
+def test_published_values(case):
+    checks = list(case.run())
+    assert checks
+    for check in checks:
+        assert check.verdict != "miss", check
+        assert f"| {check.quantity} | {check.published:g} |" in PAGE, "run `make verification`"
+        if check.verdict == "advisory":
+            # Programs disagree on these, all on the high side of a mechanism that coarse meshes miss.
+            assert 0.75 < check.computed < check.published * (1 + check.tolerance)
 
 
-@pytest.mark.parametrize(("name", "expect"), list(expectations()))
-def test_published_value(name, expect):
-    if expect["method"].startswith("srm"):
-        found = reduced(name).factor(expect["method"])
-    elif expect["method"] == "seepage":
-        found = getattr(slipcheck.seepage(published(name)).seepage, expect["quantity"])
-    elif expect["method"] == "fe_stress":
-        found = slipcheck.stress_method(published(name), surfaces=expect["surface"]).factor("fe_stress")
-    else:
-        found = factor(published(name), expect["method"], expect["surface"])
-    if expect.get("advisory"):
-        # Programs disagree on these, all on the high side of a mechanism that coarse meshes miss.
-        assert 0.75 < found < expect["value"] * (1 + expect["tolerance"])
-        return
-    assert found == pytest.approx(expect["value"], rel=expect["tolerance"])
-    if "independent" in expect:
-        assert found == pytest.approx(expect["independent"], rel=0.01)
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ("value = 2.08", "met"),
+        ("value = 2.2", "miss"),
+        ("value = 2.2\nadvisory = true", "advisory"),
+        ("value = 2.08\nindependent = 2.0", "miss"),
+        ("value = 2.08\nat_most = 2.05", "miss"),
+        ("value = 2.08\nat_least = 2.1", "miss"),
+        ("value = 2.2\ndisputed = 'why'\nindependent = 2.08", "disputed"),
+    ],
+)
+def test_a_miss_is_reported_and_sets_the_exit_status(keys, verdict, tmp_path, monkeypatch):
+    shutil.copy(PUBLISHED / "lem" / "fredlund_krahn_1_dry.toml", tmp_path / "case.toml")
+    expect = f"source = 'a paper'\n[[expect]]\nmethod = 'bishop'\nsurface = 'given'\ntolerance = 0.01\n{keys}"
+    (tmp_path / "case.expected.toml").write_text(expect)
+    monkeypatch.setattr(suite, "all_cases", lambda: list(published_cases(tmp_path)))
+    done = CliRunner().invoke(app, ["verify", "--json", "--out", str(tmp_path / "out")])
+    (row,) = json.loads(done.stdout)["verification"]
+    assert (row["verdict"], done.exit_code) == (verdict, int(verdict == "miss"))
+    assert f"| {verdict} | 1 |" in (tmp_path / "out" / "verification.md").read_text()
 
 
 def test_thin_layer_has_a_worse_circle_than_the_published_one():
     """The paper quotes about 1.3. With phi = 0, plain geometry confirms the lower circle that the search finds."""
-    model = published(NOT_THE_MINIMUM[0])
+    model = published("fem/griffiths_lane_3_thin_weak_layer")
     result = lem(model, "bishop", "circular", slices=200)
     centre, radius = result.slip_surface.center, result.slip_surface.radius
     disc = shapely.Point(centre).buffer(radius, 2048)

@@ -8,10 +8,11 @@ from slipcheck import __version__
 from slipcheck.comparisons import studies
 from slipcheck.comparisons.model_copy import keys_of
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import listed
+from slipcheck.comparisons.parts import joined, listed, reduced, section_of
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
+from slipcheck.model.results import quiet
 from slipcheck.model.schema import Model
 
 Outcome = dict[str, Any]
@@ -30,13 +31,23 @@ def _by_stresses(model: Model, _: list[str], surfaces: list[str]) -> Results:
 
 
 def _by_reduction(model: Model, methods: list[str], _: list[str]) -> Results:
-    return studies.strength_reduction(model)
+    if methods != ["srm"]:
+        return studies.strength_reduction(
+            model, flow="non-associated" if "srm_nonassociated" in methods else "associated"
+        )
+    section, water = section_of(model, quiet)
+    return joined(section, water, reduced(section, quiet, with_davis=False)[0])
+
+
+def _by_bounds(model: Model, *_: list[str]) -> Results:
+    return studies.bounds(model)
 
 
 def analyses() -> dict[str, Analysis]:
     from slipcheck.lem.analysis import METHOD_NAMES
 
-    by_elements: dict[str, Analysis] = {"srm": _by_reduction, "srm_davis": _by_reduction, "fe_stress": _by_stresses}
+    by_elements: dict[str, Analysis] = dict.fromkeys(("srm", "srm_davis", "srm_nonassociated"), _by_reduction)
+    by_elements |= {"fe_stress": _by_stresses, "lower_bound": _by_bounds, "upper_bound": _by_bounds}
     return by_elements | dict.fromkeys(METHOD_NAMES, _by_slices)
 
 

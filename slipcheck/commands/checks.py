@@ -52,6 +52,19 @@ def converge(
 
 
 @app.command()
+def verify(
+    quick: Annotated[bool, typer.Option("--quick", help="Only the fast cases.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the table as CSV, JSON and Markdown.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Run the published cases here. Exit status 1 on a miss."""
+    if not _tabulate(
+        lambda progress: slipcheck.verify(quick=quick, progress=progress), "verification", out, as_json
+    ).passed:
+        raise typer.Exit(1)
+
+
+@app.command()
 def accuracy(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to save.")] = Path("accuracy_results"),
     as_json: Json = False,
