@@ -16,18 +16,25 @@ SPOKE_ANGLE, SPOKE_LENGTH = np.radians(12), 0.12
 
 
 def extra_lines(section: Section) -> list[Floats]:
-    return [*_kinks(section), *_fans(section)]
+    # Cut exactly at the outline, so that joining them to it moves nothing.
+    cuts = shapely.get_parts(shapely.intersection([shapely.LineString(line) for line in _kinks(section)], section.outline))
+    kinks = [line for line in cuts if line.length > 4 * section.tolerance]
+    water = [] if section.water_line is None else [shapely.LineString(section.water_line)]
+    obstacles = shapely.union_all([*shapely.boundary(section.polygons), *kinks, *water])
+    spokes = [spoke for dot, reach in _fan_centres(section) for spoke in _spokes(section, dot, reach, obstacles)]
+    return [*map(shapely.get_coordinates, kinks), *spokes]
 
 
 def _kinks(section: Section) -> Iterator[Floats]:
     """Where pore pressure, cohesion or kh stops being linear."""
-    soils, columns = section.soils[section.region_soils], section.columns
+    soils = section.soils[section.region_soils]
     levels = [*soils["datum"][soils["gradient"] > 0], *([] if section.shaking.uniform else section.shaking.levels)]
     yield from (
         np.array([[section.left, y], [section.right, y]]) for y in np.unique(levels) if section.bottom < y < section.top
     )
     if soils["ru"].any():
-        bends = [(x, section.top) for x in columns.edges[1:-1]]
+        unloaded = section.varied(loads=(), line_loads=()).columns.edges
+        bends = [(x, section.top) for x in unloaded[1:-1]]
     elif section.water_line is not None and not section.water and soils["piezometric"].any():
         line = shapely.LineString(section.water_line).simplify(1e-3 * section.tolerance)
         bends = [(x, y) for x, y in line.coords if section.left < x < section.right]
@@ -37,7 +44,7 @@ def _kinks(section: Section) -> Iterator[Floats]:
         yield np.array([[x, section.bottom], [x, top]])
 
 
-def _fans(section: Section) -> Iterator[Floats]:
+def _fan_centres(section: Section) -> Iterator[tuple[shapely.Point, float]]:
     """Stress jumps at the edge of a load and at a toe. A linear field follows that only where many edges meet."""
     ground = section.ground
     turn = np.diff(np.unwrap(np.arctan2(*np.diff(ground, axis=0).T[::-1])))
@@ -56,19 +63,21 @@ def _fans(section: Section) -> Iterator[Floats]:
     for dot in shapely.points(centres) if centres else ():
         if len(dots) < MOST_FANS and not shapely.dwithin(dots, dot, section.height / 50).any():
             dots.append(dot)
-    boundaries = shapely.union_all(shapely.boundary(section.polygons))
     for dot in dots:
         apart = shapely.distance([other for other in dots if other is not dot], dot).min(initial=np.inf)
-        reach, centre = min(SPOKE_LENGTH * section.height, 0.45 * apart), shapely.get_coordinates(dot)[0]
-        for angle in np.arange(0, 2 * np.pi - 1e-6, SPOKE_ANGLE):
-            tip = centre + reach * np.array([np.cos(angle), np.sin(angle)])
-            near = centre + (tip - centre) / 2
-            # A spoke that nearly runs along a boundary would only make slivers.
-            if (
-                shapely.contains_xy(section.outline, *near)
-                and boundaries.distance(shapely.Point(near)) > reach * SPOKE_ANGLE / 5
-            ):
-                yield np.array([centre, tip])
+        yield dot, min(SPOKE_LENGTH * section.height, 0.45 * apart)
+
+
+def _spokes(section: Section, dot: shapely.Point, reach: float, obstacles: shapely.Geometry) -> Iterator[Floats]:
+    """Each stops well short of any other line, as crossing or grazing one would only make slivers."""
+    centre = shapely.get_coordinates(dot)[0]
+    steps = np.geomspace(4 * section.tolerance / SPOKE_ANGLE, reach, 60)
+    for angle in np.arange(0, 2 * np.pi - 1e-6, SPOKE_ANGLE) if steps[0] < reach else ():
+        points = centre + np.outer(steps, [np.cos(angle), np.sin(angle)])
+        clear = shapely.contains_xy(section.outline, *points.T)
+        clear &= shapely.distance(obstacles, shapely.points(points)) > 0.4 * SPOKE_ANGLE * steps
+        if count := int(np.cumprod(clear).sum()):
+            yield np.array([centre, points[count - 1]])
 
 
 def approximations(problem: Problem) -> list[str]:
