@@ -19,7 +19,13 @@ for seed in range(first, first + count):
     found = [*results.results, slipcheck.strength_reduction(model).get("srm")]
     low, high, srm = (result.factor_of_safety for result in found)
     reasons = "; ".join(dict.fromkeys(result.reason for result in found if result.reason))
-    print(seed, *(f"{factor:.4f}" if factor else "-" for factor in (low, srm, high)), f"{seconds:.0f} s", reasons, flush=True)
+    print(
+        seed,
+        *(f"{factor:.4f}" if factor else "-" for factor in (low, srm, high)),
+        f"{seconds:.0f} s",
+        reasons,
+        flush=True,
+    )
     if low and high:
         answered, ordered = answered + 1, ordered + (low <= high)
         below += [1 - srm / low] if srm else []

@@ -144,9 +144,9 @@ class Results:
 
     def __str__(self) -> str:
         from slipcheck.comparisons.tables import render
-        from slipcheck.comparisons.text import plain_text
+        from slipcheck.comparisons.text import as_text
 
-        return plain_text(render(self))
+        return as_text(render(self))
 
     def _repr_html_(self) -> str:
         from slipcheck.comparisons.report.markup import to_html

@@ -12,7 +12,7 @@ from rich.console import RenderableType
 from slipcheck import __version__
 from slipcheck.comparisons.outcome import FORMAT, plain
 from slipcheck.comparisons.safe_files import Writer, save_files
-from slipcheck.comparisons.text import Row, plain_text, write_csv
+from slipcheck.comparisons.text import Row, as_text, write_csv
 
 if TYPE_CHECKING:
     from slipcheck.comparisons.figures.plot import Plot
@@ -51,7 +51,7 @@ class Tabulated(ABC):
         return self._render()
 
     def __str__(self) -> str:
-        return plain_text(self._render())
+        return as_text(self._render())
 
     def _repr_html_(self) -> str:
         from slipcheck.comparisons.report.markup import to_html

@@ -1,12 +1,14 @@
 """How text is set: users' own stays text in the terminal, in figures and in CSV."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from rich import box
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -44,6 +46,12 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value + 0:.12g}" if math.isfinite(value) else None
     return inert(value) if isinstance(value, str) else value
+
+
+def as_text(shown: RenderableType) -> str:
+    text = io.StringIO()
+    Console(file=text, width=110, color_system=None, force_jupyter=False).print(shown)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
 def warning_list(warnings: Iterable[str]) -> Table:

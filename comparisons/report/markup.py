@@ -8,7 +8,7 @@ from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
-from slipcheck.comparisons.tables import as_text
+from slipcheck.comparisons.text import as_text
 
 LONGEST_WORD = 24
 """A cell with a longer one may be broken anywhere."""

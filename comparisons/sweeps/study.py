@@ -111,7 +111,7 @@ class Study:
 
     def __str__(self) -> str:
         from slipcheck.comparisons.sweeps.tables import render
-        from slipcheck.comparisons.tables import as_text
+        from slipcheck.comparisons.text import as_text
 
         return as_text(render(self))
 

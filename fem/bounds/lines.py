@@ -17,7 +17,9 @@ SPOKE_ANGLE, SPOKE_LENGTH = np.radians(12), 0.12
 
 def extra_lines(section: Section) -> list[Floats]:
     # Cut exactly at the outline, so that joining them to it moves nothing.
-    cuts = shapely.get_parts(shapely.intersection([shapely.LineString(line) for line in _kinks(section)], section.outline))
+    cuts = shapely.get_parts(
+        shapely.intersection([shapely.LineString(line) for line in _kinks(section)], section.outline)
+    )
     kinks = [line for line in cuts if line.length > 4 * section.tolerance]
     water = [] if section.water_line is None else [shapely.LineString(section.water_line)]
     obstacles = shapely.union_all([*shapely.boundary(section.polygons), *kinks, *water])
