@@ -57,14 +57,14 @@ class _Sequence:
         standing = lower.solve(max(self.low, needed * 1.0003), upper.pressure)
         self._keep(lower, standing)
         for _ in range(2):
-            # On what may be the last mesh, it pays to linearise about a better factor.
-            last = self.spent or standing.promised > 1.001 * needed
+            # On what may be the last mesh, or where the trial was far out, it pays to linearise about a better factor.
+            last = self.spent or standing.promised > 1.001 * needed or standing.factor < 0.9 * standing.promised
             if not last or standing.factor > max(0.998 * standing.promised, needed * (not self.spent)):
                 break
             standing = lower.solve(standing.promised * 0.9995, -standing.stress[..., :2].mean(axis=2))
             self._keep(lower, standing)
         self.spent |= not self.lower and self._budget > HOPELESS
-        self._where = self._where_the_gap_is(standing)
+        self._where = self._where_the_gap_is(standing, lower.binding)
         wanted = 1.3 * (upper.estimate.runs / standing.promised - 1) / gap
         self._budget = min(round(self._budget * float(np.clip(wanted, 1.5, 2.5))), MOST)
 
@@ -72,11 +72,15 @@ class _Sequence:
         if standing.factor > self.low:
             self.lower = lower, standing, self._problem
 
-    def _where_the_gap_is(self, standing: Standing) -> Floats:
-        """Elements per unit area. An element's part of the gap falls about as its size cubed."""
+    def _where_the_gap_is(self, standing: Standing, binding: Floats) -> Floats:
+        """Elements per unit area. An element's part of the gap falls about as its size cubed.
+
+        The stresses can also be held back where the mechanism does not move, as at the outcrop of a seam.
+        """
         area, shear = areas(self._problem.mesh.triangles), self._latest.mechanism().refinement
         parts = np.nan_to_num(self._latest.shortfall(standing.stress)) ** (2 / 3)
-        return np.asarray(parts / (parts.sum() + 1e-300) / area + 0.25 * shear)
+        held = binding ** (2 / 3)
+        return np.asarray((parts / (parts.sum() or 1) + 0.6 * held / (held.sum() or 1)) / area + 0.2 * shear)
 
 
 def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResult, BoundResult]:

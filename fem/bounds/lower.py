@@ -13,7 +13,7 @@ from slipcheck.fem import assembly
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.program import widest_margin
 from slipcheck.fem.central_path import FACTORS
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.results import Fields
 
 BALANCE, YIELD = 1e-6, 1e-7
@@ -34,14 +34,15 @@ class Standing(NamedTuple):
 
 
 class _Terms(NamedTuple):
-    """Equations: each corner's total stress times its vector, summed and taken along `axis`, is `value`."""
+    """Equations: each corner's total stress times its vector, summed, is `value` along each of the `axes`."""
 
     corners: Ints
     """(equations, terms)"""
     vectors: Floats
     """(equations, terms, 2)"""
-    axis: int
     value: Floats
+    """(equations, 2)"""
+    axes: tuple[int, ...] = (0, 1)
 
 
 class LowerBound:
@@ -49,23 +50,20 @@ class LowerBound:
         self._problem, self._scale = problem, scale
         self._terms = list(_equilibrium(problem))
         self._pore = problem.loading.corner_pressure.ravel()
-        self._own = np.repeat(problem.live, 3)
+        self._own = np.repeat(problem.live, 3) & ~self._unstressed()
+        """The corners whose stresses are sought."""
+        self.binding = np.zeros(len(problem.live))
+        """For each element, its share in what held the last solution back."""
 
     def solve(self, trial: float, pressure: Floats) -> Standing:
         """`pressure` estimates the mean stress at each element's corners."""
-        problem, y = self._problem, self._problem.corners[..., 1]
-        strength = problem.strength(trial, y)
-        # Cohesionless ground has no stress at its surface, whatever the estimate says.
-        mesh = problem.mesh.triangles
-        bare = np.isin(mesh.t.T, mesh.facets[:, problem.continuum.open_edges]).ravel()[self._own] & (
-            strength[:, 0] == 0
-        )
-        found = widest_margin(
-            *self._equations(), strength, problem.reduced, pressure.ravel()[self._own] * ~bare, self._scale
-        )
-        p, half, shear = found.stress.T
-        stress = np.zeros((len(self._own), 3))
-        stress[self._own] = np.column_stack([half - p, -half - p, shear])
+        problem, own = self._problem, self._own
+        sought = own[np.repeat(problem.live, 3)]
+        strength = problem.strength(trial, problem.corners[..., 1])[sought]
+        found = widest_margin(*self._equations(), strength, problem.reduced[sought], pressure.ravel()[own], self._scale)
+        (p, half, shear), stress, binding = found.stress.T, np.zeros((len(own), 3)), np.zeros(len(own))
+        stress[own], binding[own] = np.column_stack([half - p, -half - p, shear]), found.binding
+        self.binding = binding.reshape(-1, 3).sum(axis=1)
         return self.check(stress.reshape(-1, 3, 3), trial * np.exp(np.clip(np.nan_to_num(found.margin), -1, 1)))
 
     def check(self, stress: Floats, promised: float) -> Standing:
@@ -88,25 +86,49 @@ class LowerBound:
         cells = {"stress_xx": -xx.mean(axis=1), "stress_yy": -yy.mean(axis=1), "stress_xy": -xy.mean(axis=1)}
         return problem.mesh.fields({}, cells | {"strength_used": used})
 
+    def _unstressed(self) -> Mask:
+        """Cohesionless soil with nothing on one plane has no stress at all. Left to the solver, that would stall it."""
+        problem, none = self._problem, np.zeros(len(self._pore), dtype=bool)
+        loose = none.copy()
+        loose[np.repeat(problem.live, 3)] = problem.strength(1, problem.corners[..., 1])[:, 0] == 0
+        planes = []
+        for terms in self._terms:
+            if len(terms.axes) == 2 and terms.corners.shape[1] < 3:
+                planes.append(terms.corners[np.hypot(*self._effective(terms).T) < YIELD * self._scale])
+        while True:
+            count = none.sum()
+            for corners in planes:
+                beyond = none[corners].sum(axis=1) >= corners.shape[1] - 1
+                none[corners[beyond]] |= loose[corners[beyond]]
+            if none.sum() == count:
+                return none
+
+    def _effective(self, terms: _Terms) -> Floats:
+        """What the effective stresses must make of these sums."""
+        return np.asarray(terms.value + (self._pore[terms.corners, None] * terms.vectors).sum(axis=1))
+
     def _equations(self) -> tuple[sparse.sparray, Floats]:
         blocks, values = [], []
-        for corners, vectors, axis, value in self._terms:
-            along, across = vectors[..., axis], vectors[..., 1 - axis]
+        for terms, axis in [(one, axis) for one in self._terms for axis in one.axes]:
+            corners, value = terms.corners, self._effective(terms)[:, axis]
+            along, across = terms.vectors[..., axis], terms.vectors[..., 1 - axis]
             entries = np.stack([-along, (1 - 2 * axis) * along, across], axis=2)
             columns = 3 * corners[..., None] + np.arange(3)
             rows = np.broadcast_to(np.arange(len(value))[:, None, None], columns.shape)
             shape = len(value), 3 * len(self._own)
             blocks.append(sparse.csc_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape))
-            values.append(value + (self._pore[corners] * along).sum(axis=1))
-        return sparse.vstack(blocks, format="csc")[:, np.repeat(self._own, 3)], np.concatenate(values)
+            values.append(value)
+        matrix = sparse.vstack(blocks, format="csc")[:, np.repeat(self._own, 3)].tocsr()
+        used = np.diff(matrix.indptr) > 0
+        return matrix[used], np.concatenate(values)[used]
 
     def _imbalance(self, stress: Floats) -> float:
         """The worst residual: of each equation, and of the nodal forces that the finite elements' own loads leave."""
         xx, yy, xy = stress.reshape(-1, 3).T
         total = np.array([[xx - self._pore, xy], [xy, yy - self._pore]])
         residuals = [
-            np.einsum("jet,etj->e", total[axis][:, corners], vectors) - value
-            for corners, vectors, axis, value in self._terms
+            (np.einsum("ijet,etj->ei", total[:, :, corners], vectors) - value)[:, axes].ravel()
+            for corners, vectors, value, axes in self._terms
         ]
         problem, soil = self._problem, self._problem.continuum
         xi, eta = soil.basis.X
@@ -134,8 +156,7 @@ def _equilibrium(problem: Problem) -> Iterator[_Terms]:
     gradients = gradients[:, 1:].transpose(0, 2, 1)
     size = 1 / np.abs(gradients).max(axis=(1, 2))  # so that the residual is a stress
     body = problem.loading.body_force(problem.sign)[:, inner]
-    for axis in (0, 1):
-        yield _Terms(3 * inner[:, None] + np.arange(3), gradients * size[:, None, None], axis, -body[axis] * size)
+    yield _Terms(3 * inner[:, None] + np.arange(3), gradients * size[:, None, None], -(body * size).T)
 
     def corner(edges: Ints, side: int, end: int) -> Ints:
         element = mesh.f2t[side, edges]
@@ -151,12 +172,8 @@ def _equilibrium(problem: Problem) -> Iterator[_Terms]:
     exposed = live[mesh.f2t[0, soil.open_edges]]
     ground, rollers = soil.open_edges[exposed], soil.roller_edges[live[mesh.f2t[0, soil.roller_edges]]]
     for end in (0, 1):
-        pair, jump = (
-            np.column_stack([corner(shared, 0, end), corner(shared, 1, end)]),
-            outward(shared)[:, None] * [[1], [-1]],
-        )
-        for axis in (0, 1):
-            yield _Terms(pair, jump, axis, np.zeros(len(shared)))
-            traction = problem.loading.end_tractions[axis, exposed, end]
-            yield _Terms(corner(ground, 0, end)[:, None], outward(ground)[:, None], axis, traction)
-        yield _Terms(corner(rollers, 0, end)[:, None], outward(rollers)[:, None], 1, np.zeros(len(rollers)))
+        pair = np.column_stack([corner(shared, 0, end), corner(shared, 1, end)])
+        across = _Terms(pair, outward(shared)[:, None] * [[1], [-1]], np.zeros((len(shared), 2)))
+        tractions = problem.loading.end_tractions[:, exposed, end].T
+        yield from (across, _Terms(corner(ground, 0, end)[:, None], outward(ground)[:, None], tractions))
+        yield _Terms(corner(rollers, 0, end)[:, None], outward(rollers)[:, None], np.zeros((len(rollers), 2)), (1,))

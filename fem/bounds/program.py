@@ -24,6 +24,8 @@ class Optimum(NamedTuple):
     multipliers: Floats
     """Of the equations: where those are virtual work, the velocities."""
     margin: float
+    binding: Floats
+    """For each point, its share in what holds the margin back."""
 
 
 def widest_margin(
@@ -58,7 +60,8 @@ def widest_margin(
     nothing = sparse.csc_matrix((count + 1, count + 1))
     found = clarabel.DefaultSolver(nothing, cost, matrix, limits, kinds, _settings()).solve()
     x, z = np.array(found.x), np.array(found.z)
-    return Optimum(scale * x[:-1].reshape(-1, 3), -z[: len(load)] / size, float(x[-1]))
+    binding = np.bincount(point, np.nan_to_num(z[len(load) + 1 :: 3]) * rate, len(k))
+    return Optimum(scale * x[:-1].reshape(-1, 3), -z[: len(load)] / size, float(x[-1]), binding / (binding.sum() or 1))
 
 
 def _settings() -> object:
@@ -68,5 +71,6 @@ def _settings() -> object:
     settings.verbose, settings.max_iter, settings.max_threads = False, 80, 1
     settings.direct_solve_method = "qdldl"
     settings.tol_gap_rel = settings.tol_gap_abs = 1e-4
+    settings.static_regularization_constant = 1e-10  # the default would swamp the small stresses in a skin of sand
     settings.equilibrate_enable = False  # the rows are scaled already
     return settings

@@ -5,6 +5,7 @@ Strain is linear in a triangle and the flow rule convex, so holding it at the co
 """
 
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from scipy import sparse
 
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.program import widest_margin
-from slipcheck.fem.collapse import PLAIN, find_collapse
+from slipcheck.fem.central_path import proposals
+from slipcheck.fem.collapse import ITERATIONS, PLAIN, WIDEST, Collapse, find_collapse
 from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.newton import work
 from slipcheck.fem.stress_space import StressSpace
@@ -42,10 +44,10 @@ class UpperBound:
 
     def __init__(self, problem: Problem, guess: float | None) -> None:
         self._problem, self._system = problem, System(problem.at_corners(), ())
-        self.estimate = find_collapse(self._system, problem.load, problem.loading.size, guess, width=WIDTH)
+        self._space = StressSpace(self._system, self._system.elastic_step(self._system.unstressed, problem.load), PLAIN)
+        self.estimate = self._estimate(guess)
         self.pressure = -self.estimate.state.stress[..., :2].mean(axis=2)
         """The mean stress at the corners."""
-        self._space = StressSpace(self._system, self._system.elastic_step(self._system.unstressed, problem.load), PLAIN)
         stress = np.abs(self.estimate.state.stress[problem.live]).max(axis=(1, 2))
         self.scale = float(np.average(stress, weights=self._system.continuum.weights[problem.live, 0]))
         """A typical stress."""
@@ -87,6 +89,18 @@ class UpperBound:
         strain, weights = self._system.strain(self.estimate.mechanism), self._system.continuum.weights
         done = ((self.estimate.state.stress[..., :3] - stress) * strain).sum(axis=2)
         return np.asarray(np.abs(done * weights).sum(axis=1) * self._problem.live)
+
+    def _estimate(self, guess: float | None) -> Collapse:
+        load, space = self._problem.load, self._space
+        try:
+            return find_collapse(self._system, load, self._problem.loading.size, guess, width=WIDTH)
+        except NoAnswer as why:
+            # An estimate needs no evidence of its own, so the nearest that the iteration came will do.
+            tried = proposals(space, load, guess or space.rough_factor(), WIDTH) if why.status == "undecided" else ()
+            best = min(islice(tried, ITERATIONS // 2), key=lambda proposal: proposal.gap, default=None)
+            if best is None or best.gap > WIDEST:
+                raise
+            return Collapse(best.standing_factor, best.running_factor, space.state(best.stress), *[best.mechanism] * 2)
 
     def _virtual_work(self) -> sparse.sparray:
         soil, live = self._system.continuum, self._problem.live
