@@ -5,7 +5,7 @@ SOURCES := $(sort $(shell find $(PACKAGES) -name __pycache__ -prune -o -type f -
 # The editable install is a tree of links, so it is made again whenever a file is added or removed.
 INSTALLED := .venv/installed-$(firstword $(shell echo $(CURDIR) $(SOURCES) | cksum))
 
-.PHONY: install demo test lint check-install benchmark clean
+.PHONY: install demo test lint check-install verification benchmark clean
 
 install: $(INSTALLED)
 	@sh scripts/system-packages.sh gmsh $(BIN)/python
@@ -34,6 +34,10 @@ lint: install
 
 check-install: install
 	sh scripts/check-install.sh $(PYTHON)
+
+verification: install
+	$(BIN)/slipcheck verify --out build/verification
+	cp build/verification/verification.md docs/
 
 benchmark: install
 	$(BIN)/python benchmarks/whole_process.py

@@ -8,7 +8,7 @@ import shapely
 from skfem import MeshTri
 
 from slipcheck.meshing.plan import bar_lines, pile_lines
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.section import Section
 
 GRADING = 0.45
@@ -45,7 +45,7 @@ def first_sizes(section: Section, elements: int) -> SizeField:
         axes.append(np.r_[low - step, lines[(lines > low) & (lines < high)], high + step])
     grid = MeshTri.init_tensor(*axes)
     inside = shapely.contains_xy(section.outline, *grid.p[:, grid.t].mean(axis=1))
-    shape = _remoteness(section, grid.p)
+    shape = remoteness_of(section, grid.p)
     return SizeField(grid, shape * np.sqrt(_count(grid, areas(grid) * inside, shape) / elements))
 
 
@@ -58,7 +58,7 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
     around = np.bincount(mesh.t.ravel(), np.tile(area, 3))
     nodal = np.bincount(mesh.t.ravel(), np.tile(area * strain, 3)) / around
     shape = (nodal / nodal.max() + 1e-12) ** -0.5
-    remoteness = _remoteness(section, mesh.p)
+    remoteness = remoteness_of(section, mesh.p)
     largest = remoteness * np.sqrt(_count(mesh, area, remoteness) / (elements / 10))
     dots = shapely.points(mesh.p.T)
     # A pile or a bar needs elements along its embedment too, where the soil does not shear.
@@ -76,7 +76,7 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
     low, high = smallest.min() / shape.max(), largest.max()
     while True:
         scale = np.sqrt(low * high)
-        sizes = _graded(mesh, lengths, np.minimum(np.maximum(scale * shape, smallest), largest))
+        sizes = graded(mesh.facets, lengths, np.minimum(np.maximum(scale * shape, smallest), largest))
         surplus = _count(mesh, area, sizes) / elements - 1
         if abs(surplus) < 0.03 or high < 1.01 * low:
             return SizeField(mesh, sizes)
@@ -100,7 +100,7 @@ def _features(section: Section) -> list[tuple[shapely.LineString, float]]:
     return found
 
 
-def _remoteness(section: Section, points: Floats) -> Floats:
+def remoteness_of(section: Section, points: Floats) -> Floats:
     dots = shapely.points(points.T)
     return np.asarray(np.min([size + 1.5 * shapely.distance(line, dots) for line, size in _features(section)], axis=0))
 
@@ -109,8 +109,8 @@ def _count(mesh: MeshTri, area: Floats, sizes: Floats) -> float:
     return float((area / sizes[mesh.t].mean(axis=0) ** 2).sum() / TRIANGLE_AREA)
 
 
-def _graded(mesh: MeshTri, lengths: Floats, sizes: Floats) -> Floats:
-    this, other, rise = mesh.facets.ravel(), mesh.facets[::-1].ravel(), GRADING * np.tile(lengths, 2)
+def graded(edges: Ints, lengths: Floats, sizes: Floats) -> Floats:
+    this, other, rise = edges.ravel(), edges[::-1].ravel(), GRADING * np.tile(lengths, 2)
     while True:
         before = sizes.copy()
         np.minimum.at(sizes, this, sizes[other] + rise)

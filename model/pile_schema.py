@@ -56,6 +56,7 @@ class Pile(Table):
         Annotated[Literal["ito_matsui", "broms", "randolph_houlsby", "none"], ONE] | Annotated[Line, MANY], EITHER
     ] = "ito_matsui"
     adhesion: Share = 0
+    interface_ratio: Annotated[Share, Field(gt=0)] = 2 / 3
     lateral_stiffness: Positive | None = None
     subgrade_stiffness: Positive | None = None
     soil_movement: Annotated[Annotated[Number, ONE] | Annotated[Line, MANY], EITHER] | None = None

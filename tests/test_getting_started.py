@@ -125,7 +125,9 @@ def test_check_passes_a_valid_model_with_its_warnings(tmp_path):
     assert re.match(r"m.json is valid: 1 region, with x from 0 to 52 .*\n.*t/m3.*\n.*permeability is not", done.stdout)
 
 
-@pytest.mark.parametrize("words", [["lem"], ["srm", "--mesh-size", "4"], ["check"]], ids=str)
+@pytest.mark.parametrize(
+    "words", [["lem"], ["mesh", "--out", "m.vtu"], ["srm", "--mesh-size", "4"], ["check"]], ids=str
+)
 def test_a_likely_slip_reaches_the_text_and_the_json(tmp_path, words):
     (tmp_path / "m.json").write_text(json.dumps(keys(soil=SOIL | {"youngs_modulus": 30})))
     assert any('"30 MPa"' in warning for warning in json.loads(command(*words, "m.json", "--json").stdout)["warnings"])
