@@ -1,6 +1,9 @@
 """The manual's code runs, and its references are complete."""
 
 import re
+import shlex
+from typer.testing import CliRunner
+from slipcheck.cli import app
 
 import pytest
 from sections import ROOT
@@ -12,8 +15,11 @@ from slipcheck.model.table import Table
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+TUTORIALS = (ROOT / "docs" / "tutorials.md").read_text().split("\n## ")[1:]
+
+
 def blocks(language):
-    return [code for page in PAGES for code in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
+    return [code for page in PAGES if page.name != "tutorials.md" for code in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
 
 
 def named_in(*pages):
@@ -26,6 +32,23 @@ def test_python_examples_print_factors(code, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(code, {})
     assert re.search(r"1\.\d{3}", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("text", [PAGES[0].read_text(), *TUTORIALS], ids=lambda text: text.partition("\n")[0])
+def test_a_newcomer_can_follow_it(text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ran = 0
+    for name, language, code in re.findall(r"(?:`(\S+)`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "toml":
+            (tmp_path / name).write_text(code)
+        elif language == "python" and text in TUTORIALS:
+            exec(code, {})
+        for line in re.findall("^slipcheck (.*)", code, re.MULTILINE) if language == "sh" else ():
+            done, ran = CliRunner().invoke(app, shlex.split(line, comments=True)), ran + 1
+            assert done.exit_code == 0, (line, done.output)
+    assert ran
+    for file in re.findall(r"`(\w+/\w+\.(?:png|html))`", text):
+        assert (tmp_path / file).stat().st_size
 
 
 def test_the_first_model_is_whole(tmp_path):
