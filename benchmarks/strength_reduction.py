@@ -15,7 +15,9 @@ from slipcheck.fem.strength_reduction import USUAL, Refiner, reduce_strength
 from slipcheck.model.results import quiet
 from slipcheck.model.section import Section
 
-MODEL = slipcheck.load(Path(__file__).resolve().parent.parent / "examples/published/fem/griffiths_lane_1_homogeneous.toml")
+MODEL = slipcheck.load(
+    Path(__file__).resolve().parent.parent / "examples/published/fem/griffiths_lane_1_homogeneous.toml"
+)
 SIZES = (0.318, 0.1005, 0.071)
 """For about 5,000, 50,000 and 100,000 elements."""
 PARTS = {
@@ -56,9 +58,13 @@ def uniform(size):
 def main():
     rows = [json.loads(subprocess.check_output([sys.executable, __file__, str(size)])) for size in SIZES]
     for elements, factor, seconds, peak, added in rows:
-        print(f"{elements:,} elements: F {factor:.4f} in {seconds:.1f} s; {peak:.0f} MB, of which {added:.0f} for the mesh")
+        print(f"{elements:,} elements: F {factor:.4f} in {seconds:.1f} s; {peak:.0f} MB, {added:.0f} for the mesh")
     ratios = [large / small for small, large in zip(*rows[:2], strict=True)]
-    print("{0:.1f} times the elements: {2:.1f} times the time, {3:.1f} times the memory ({4:.1f} of the mesh's)".format(*ratios))
+    print(
+        "{0:.1f} times the elements: {2:.1f} times the time, {3:.1f} times the memory ({4:.1f} of the mesh's)".format(
+            *ratios
+        )
+    )
     converged = slipcheck.convergence(MODEL, methods=["bishop"]).convergence[0].extrapolated
     runs = [time_to_accuracy(converged) for _ in range(5)]
     print(f"F {runs[0][1]:.4f}, within 0.5% of {converged:.4f}, in {statistics.median(run[0] for run in runs):.2f} s")

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from slipcheck.comparisons.check_tables import headline
 from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.check_results import Explanation
+from slipcheck.model.layers import REACH
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import Result, SurfaceResult
 from slipcheck.model.section import Section
@@ -37,6 +39,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[str]:
     if not dam and (keys := dict.fromkeys([*given, *["[dam]"] * ("dam" in model.model_fields_set)])):
         yield f"only the dam command uses {', '.join(keys)}"
     yield from section.shaking.notes
+    yield from _on_heads(section)
     used = {region.material for region in model.regions}
     strength_keys = {"cohesion", "friction_angle", "dilation_angle", "tensile_strength", "cohesion_gradient"}
     for name, material in model.materials.items():
@@ -65,6 +68,16 @@ def on_model(section: Section, dam: bool = False) -> Iterator[str]:
         yield from on_row(name, pile)
 
 
+def _on_heads(section: Section) -> Iterator[str]:
+    ground = shapely.LineString(section.ground)
+    for number, (typed, element) in enumerate(zip(section.model.reinforcement, section.reinforcement, strict=False), 1):
+        buried = ground.distance(shapely.Point(element.start)) > REACH * section.tolerance
+        if typed.start != element.start:
+            yield f"reinforcement[{number}] has its end at the face and its start buried, so the two were swapped"
+        elif buried and element.bond_strength and element.head_capacity is None:
+            yield f"reinforcement[{number}] starts under ground, and is anchored there unless head_capacity says not"
+
+
 def on_row(name: str, pile: Pile) -> Iterator[str]:
     ratio = pile.spacing / pile.diameter
     if pile.is_wall and pile.lateral_limit not in ("ito_matsui", "none"):
@@ -81,7 +94,6 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
         "tensile_strength": np.isfinite(soils["tensile"]).any(),
         "reduced = false": not soils["reduced"].all(),
         "lateral_limit": any(pile.lateral_limit != "ito_matsui" for pile in section.model.piles),
-        "the strength of [[facings]]": section.panels,
         "axial_stiffness": any(element.axial_stiffness for element in section.reinforcement),
     }
     if keys := [key for key, given in unused.items() if given]:
@@ -89,6 +101,8 @@ def on_slices(section: Section, surfaces: Sequence[str]) -> Iterator[str]:
     for name, pile in zip(section.model.pile_names, section.model.piles, strict=True):
         if pile.head in ("pinned", "fixed") and pile.force is None:
             yield f"limit equilibrium, unlike srm, takes no credit for the anchored head of pile '{name}'"
+    if section.panels:
+        yield "limit equilibrium takes [[facings]] to hold the soil between layers, and gives them no other strength"
     if len(soils) > 1 and "circular" in surfaces and "noncircular" not in surfaces:
         yield "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
 
@@ -147,9 +161,7 @@ def on_reduction(section: Section) -> Iterator[str]:
 
 def on_bounds(section: Section) -> Iterator[str]:
     search = section.model.search
-    limits = {"face": search.face != "both" and not section.model.seismic.horizontal} | {
-        key: getattr(search, key) for key in ("min_depth", "entry", "exit")
-    }
+    limits = {"face": search.face != "both"} | {key: getattr(search, key) for key in ("min_depth", "entry", "exit")}
     if keys := [f"search.{key}" for key, given in limits.items() if given]:
         yield f"the bounds are on the weakest mechanism anywhere; they do not use {' or '.join(keys)}"
     if dilation_below_friction(section):

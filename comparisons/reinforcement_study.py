@@ -9,7 +9,7 @@ from slipcheck.comparisons.parts import dry_section, flow_note, joined, listed, 
 from slipcheck.model.errors import NoAnswer, require
 from slipcheck.model.results import Progress, quiet
 from slipcheck.model.schema import Model
-from slipcheck.model.section import Section
+from slipcheck.model.section import SIGN, Section
 
 SEARCHED = ("planar", "circular", "log_spiral")
 FACTORS = (0.1, 10)
@@ -26,7 +26,7 @@ def reinforcement_check(
     from slipcheck.lem.analysis import SLICES
     from slipcheck.lem.layered.back_analysis import back_calculate
     from slipcheck.lem.layered.required import REQUIRED_FORCE_METHODS, required_force
-    from slipcheck.surfaces.survey import surface_names
+    from slipcheck.surfaces.survey import is_search, surface_names
 
     factor = (dry_section(model).model.design.target_factor or 1.0) if factor is None else float(factor)
     require(FACTORS[0] <= factor <= FACTORS[1], f"factor: {factor:g} is out of range; use {FACTORS[0]} to {FACTORS[1]}")
@@ -35,12 +35,23 @@ def reinforcement_check(
     needed = []
     for method in REQUIRED_FORCE_METHODS:
         progress(f"{method}: the force needed for F = {factor:g}")
-        needed += [required_force(section, method, name, factor, SLICES) for name in names]
+        for name in names:
+            sides = _reinforced_faces(section) if is_search(model, name) else [section]
+            needed += [required_force(side, method, name, factor, SLICES) for side in sides]
     back = back_calculate(section, model.back_analysis) if model.back_analysis else None
     carried = _carried(section, factor, progress) if section.reinforcement else Results(model=model)
     limit = "the slices tried only surfaces that rise all the way; check deeper slides with `run`"
     results = joined(section, water, carried, Results(model=model, notes=(limit, *notes.on_slices(section, []))))
     return replace(results, reinforcement=(*needed, *carried.reinforcement), back_analysis=back)
+
+
+def _reinforced_faces(section: Section) -> list[Section]:
+    """The section once for each face that has reinforcement, since each has its own capacity."""
+    inward = {
+        face for face in section.faces for one in section.reinforcement if SIGN[face] * (one.end[0] - one.start[0]) < 0
+    }
+    searches = [section.model.search.model_copy(update={"face": face}) for face in sorted(inward)]
+    return [section.varied(search=search) for search in searches] or [section]
 
 
 def _carried(section: Section, factor: float, progress: Progress) -> Results:

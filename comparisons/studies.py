@@ -62,7 +62,7 @@ def run(
         line for one in mechanisms if one.fields and one.face for line in mechanism_lines(section, one.fields, one.face)
     ]
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
-    offered = [name for name in REINFORCED_METHODS if section.reinforcement and name not in asked]
+    offered = [name for name in _for_reinforcement(section) if name not in asked]
     slices = sliced(
         section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress, also_searched=["noncircular"]
     )
@@ -116,6 +116,12 @@ def bounds(model: Model, *, gap: float = GAP, progress: Progress = quiet) -> Res
     return joined(section, water, _bounded(section, gap, progress))
 
 
+def _for_reinforcement(section: Section) -> list[str]:
+    """AASHTO's formula is for level layers; it gives dipping nails almost no credit."""
+    level = all(element.start[1] == element.end[1] for element in section.reinforcement)
+    return [name for name in REINFORCED_METHODS if section.reinforcement and (level or name != "aashto")]
+
+
 def _check_share(name: str, share: float, limits: tuple[float, float]) -> None:
     low, high = limits
     require(
@@ -141,10 +147,15 @@ def _non_associated(section: Section, tolerance: float | None, progress: Progres
     from slipcheck.fem.non_associated import non_associated
 
     materials, warnings = section.model.materials, []
-    if all(material.dilation_angle is None for material in materials.values()):
-        warnings.append("no material has a dilation_angle, so srm_nonassociated and srm_davis take it as zero")
+    if unset := [name for name, one in materials.items() if one.dilation_angle is None and one.friction_angle]:
+        warnings.append(
+            f"there is no dilation_angle for {', '.join(unset)}, so srm_nonassociated and srm_davis take it as zero"
+        )
         section = section.varied(
-            materials={name: one.model_copy(update={"dilation_angle": 0}) for name, one in materials.items()}
+            materials={
+                **materials,
+                **{name: materials[name].model_copy(update={"dilation_angle": 0}) for name in unset},
+            }
         )
     reduction, refiner = reduced(section, progress, True, tolerance)
     srm = reduction.results[0]

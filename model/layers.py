@@ -30,7 +30,11 @@ def elements_of(model: Model, ground: Floats, outline: shapely.Polygon, toleranc
             if not outline.dwithin(shapely.Point(point), REACH * tolerance):
                 where = point_text(*point)
                 raise ModelError(f"reinforcement[{number}].{key}: {where} is outside the section; move it inside")
-        found.append(element)
+        at_face = shapely.dwithin(
+            shapely.LineString(ground), shapely.points([element.start, element.end]), REACH * tolerance
+        )
+        backwards = at_face[1] and not at_face[0]
+        found.append(element.model_copy(update={"start": element.end, "end": element.start}) if backwards else element)
     for number, group in enumerate(model.reinforcement_sets, 1):
         place = f"reinforcement_sets[{number}]"
         for element in _spelled_out(group, ground, tolerance, place):

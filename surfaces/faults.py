@@ -19,7 +19,7 @@ class Fault(IntEnum):
     FAR_FROM_CIRCLE = 12
     DIPS = 13
     OVERHANGS = 14
-    BEYOND_TOE = 15
+    NOT_SEGRESTINS = 15
     OTHER_DIP = 16
     STRAY_SIDE_FORCE = 17
     NO_LAMBDA = 18
@@ -41,9 +41,9 @@ FAULT_TEXT = {
     Fault.FAR_FROM_CIRCLE: "it follows a hard layer too far from its circle for moments alone to decide",
     Fault.DIPS: "it does not rise across the slices all the way, so some would have two bases",
     Fault.OVERHANGS: "it is steeper than square to the slices",
-    Fault.BEYOND_TOE: "it comes out beyond the toe, where Segrestin's stress does not hold",
+    Fault.NOT_SEGRESTINS: "Segrestin's stress does not hold for it, as it comes out beyond the toe or is a mere sliver",
     Fault.OTHER_DIP: "it stretches an element that is not parallel to the slices",
     Fault.STRAY_SIDE_FORCE: "its only roots have tension between slices, or a force outside the mass",
     Fault.NO_LAMBDA: "no lambda beyond the singular one balances both forces and moments",
-    Fault.FACED: "the facing holds it, as it lies between two layers",
+    Fault.FACED: "the facing holds it, as it is no taller than the spacing of the layers",
 }

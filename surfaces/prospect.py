@@ -32,18 +32,20 @@ def relative_size(traces: Traces) -> Floats:
 
 
 def _behind_facing(traces: Traces) -> Mask:
-    """Whether each mass comes out through an anchored facing, and has the head of no element in it."""
+    """Whether each mass comes out through a facing between two layers, or within one spacing of the last."""
     frame, held = traces.frame, np.zeros(len(traces.depth), dtype=bool)
     section, near = frame.section, REACH * frame.section.tolerance
     if not section.panels or not section.reinforcement:
         return held
     (x, y), heads = frame.to_section(*traces.ends), np.array([element.start for element in section.reinforcement])
     for line in (shapely.LineString(panel.line) for panel in section.panels):
-        if shapely.dwithin(line, shapely.points(heads), near).any():
-            held |= shapely.dwithin(line, shapely.points(x[:, 1], y[:, 1]), near)
-    within = (heads[:, 1] >= y[:, 1:]) & (heads[:, 1] <= y[:, :1])
-    within &= np.abs(heads[:, 0] - x.mean(axis=1, keepdims=True)) <= np.abs(np.diff(x)) / 2 + near
-    return np.asarray(held & ~within.any(axis=1))
+        levels = np.unique(heads[shapely.dwithin(line, shapely.points(heads), near), 1])
+        if len(levels) > 1:
+            spacing = np.median(np.diff(levels)) + near
+            spanned = (y[:, 0] <= min(levels[-1] + spacing, line.bounds[3] + near)) & (y[:, 1] >= levels[0] - spacing)
+            spanned &= (y[:, 0] - y[:, 1] <= spacing) & ~((levels >= y[:, 1:]) & (levels <= y[:, :1])).any(axis=1)
+            held |= spanned & shapely.dwithin(line, shapely.points(x[:, 1], y[:, 1]), near)
+    return held
 
 
 class Prospect:

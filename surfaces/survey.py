@@ -5,9 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
+from slipcheck.model.layers import REACH
 from slipcheck.model.results import SlipSurface
 from slipcheck.model.schema import Model
 from slipcheck.model.section import SIGN, Section
@@ -221,6 +223,12 @@ def _limit_warnings(traces: Traces, least_depth: float, surface_slide: bool) -> 
     if least_depth and traces.depth[0] < 1.02 * least_depth:
         limit = "search.min_depth" if least_depth == search.min_depth else "the mesh"
         warnings.append(f"it is as shallow as {limit} allows; a shallower one may have a lower F")
+    lower_end = shapely.Point(*frame.to_section(x[0, 1], y[0, 1]))
+    for panel in section.panels:
+        if lower_end.y > panel.line[0, 1] + section.height / 100 and lower_end.dwithin(
+            shapely.LineString(panel.line), REACH * section.tolerance
+        ):
+            warnings.append("it comes out through the facing, whose strength gets no credit; compare with srm")
     columns = frame.columns
     thickness = (columns.levels[:, -1] - columns.levels[:, 0])[[0, -1], [0, 1]]
     ends = frame.station_of(x[0, [0, -1]], y[0, [0, -1]])

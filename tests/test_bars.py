@@ -1,5 +1,6 @@
 """Finite-element bars and facings against closed forms and limit equilibrium."""
 
+import csv
 import json
 
 import numpy as np
@@ -148,6 +149,11 @@ def test_the_command_reports_every_layer(tmp_path):
     assert max(needed["total"], working["total"]) < carried["total"] < 1.5 * needed["total"]
     assert all(0 < layer["force"] <= layer["capacity"] for layer in carried["layers"])
     assert {"layer_forces.png", "reinforcement.png", "layers.csv"} < {file.name for file in tmp_path.iterdir()}
+    assert slipcheck.open_results(tmp_path).to_dict() == json.loads(done.stdout)
+    rows = list(csv.DictReader((tmp_path / "layers.csv").open(encoding="utf-8-sig")))
+    assert [float(row["force"]) for row in rows[-5:]] == pytest.approx([layer["force"] for layer in carried["layers"]])
+    slices = csv.DictReader((tmp_path / "layer_slices.csv").open(encoding="utf-8-sig"))
+    assert sum(float(row["demand"]) for row in slices if row["surface"] == "circular") == pytest.approx(needed["total"])
 
 
 def test_run_carries_on_past_methods_that_do_not_apply():
@@ -164,3 +170,22 @@ def test_a_factor_beyond_collapse_has_no_fem_forces():
     assert [one.status for one in results.reinforcement if one.method == "fem"] == ["ok", "collapsed"]
     assert not results.answered
     assert "*" in str(results).split("above capacity")[1]
+
+
+def test_each_face_of_an_embankment_is_checked_against_its_own_layers():
+    sets = [
+        layers(0.5, 1, 4, 4, strength, face=face)["reinforcement_sets"][0]
+        for face, strength in (("left", 60), ("right", 2))
+    ]
+    model = slope(
+        [[0, 0], [14, 0], [12.5, 4], [0.5, 4]],
+        {"unit_weight": 20, "cohesion": 2, "friction_angle": 30},
+        reinforcement_sets=sets,
+        mesh={"size": 1},
+    )
+    found = {
+        one.face: one
+        for one in slipcheck.reinforcement_check(model, surfaces=["planar"]).reinforcement
+        if one.method == "shahgholi"
+    }
+    assert found["left"].total > found["right"].total > sum(layer.capacity for layer in found["right"].layers)

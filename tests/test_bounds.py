@@ -122,3 +122,17 @@ def test_bad_gaps_are_refused():
     for gap in (2, 0, float("nan")):
         with pytest.raises(slipcheck.ModelError, match=r"gap: .* is out of range"):
             slipcheck.bounds(slipcheck.Model(**keys(SLOPE)), gap=gap)
+
+
+def test_shaking_goes_both_ways_whatever_face_is_searched():
+    dam = [[0, 0], [40, 0], [32, 6], [24, 6]]
+    one, both = (bracket(slope(dam, seismic={"kh": 0.15}, search={"face": face}), 0.05) for face in ("left", "both"))
+    assert max(one[0], both[0]) <= min(one[1], both[1])
+
+
+def test_a_strong_region_dissipates_with_all_its_strength():
+    """On the flow rule it is c cos phi times the shear, however small the stresses from the weight are."""
+    section = Section(slope([[0, 0], [4, 0], [3, 2], [1, 2]], {"unit_weight": 20, "cohesion": 10}))
+    upper = UpperBound(Problem(section, generate(section, 1.0), "right"), None)
+    assert upper._dissipation(*np.array([[2e4], [0], [np.inf], [0], [3]])) == pytest.approx(6e4)
+    assert upper._dissipation(*np.array([[2e4], [0.5], [np.inf], [-1.5], [3]])) == pytest.approx(6e4)

@@ -32,6 +32,7 @@ def test_the_vertical_cut_converges_to_the_published_bounds_and_to_taylor(tmp_pa
     assert elements.extrapolated == pytest.approx(1.133, abs=0.002)
     assert slices.extrapolated == pytest.approx(0.3 * 3.831, abs=0.001)
     assert "convergence.png" in {file.name for file in results.save(tmp_path)}
+    assert slipcheck.open_results(tmp_path).convergence == results.convergence
 
 
 def test_a_tolerance_is_met():

@@ -2,13 +2,13 @@
 
 import re
 import shlex
-from typer.testing import CliRunner
-from slipcheck.cli import app
 
 import pytest
 from sections import ROOT
+from typer.testing import CliRunner
 
 import slipcheck
+from slipcheck.cli import app
 from slipcheck.lem.analysis import METHOD_NAMES
 from slipcheck.model.table import Table
 
@@ -19,7 +19,12 @@ TUTORIALS = (ROOT / "docs" / "tutorials.md").read_text().split("\n## ")[1:]
 
 
 def blocks(language):
-    return [code for page in PAGES if page.name != "tutorials.md" for code in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
+    return [
+        code
+        for page in PAGES
+        if page.name != "tutorials.md"
+        for code in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+    ]
 
 
 def named_in(*pages):

@@ -312,3 +312,26 @@ def test_a_steep_base_does_not_shed_the_nails():
     """A polyline could otherwise dodge every nail with one segment just past square to them."""
     model = nailed(action="passive")
     assert factor(model, "spencer", "noncircular") > 0.9 * factor(model, "spencer", "circular")
+
+
+def test_a_facing_does_not_hide_the_slides_above_the_layers():
+    model = cut(8, 85, 20, 5, 30, **layers(0.5, 1, 3, 9, 90))
+    faced = model.model_copy(update={"facings": [{"levels": [0, 8], "thickness": 0.1}]})
+    assert factor(faced, "bishop", "circular") == pytest.approx(factor(model, "bishop", "circular"), rel=0.005)
+
+
+def test_a_facing_holds_sand_between_the_layers():
+    wall = cut(4, 90, 20, 0, 35, **layers(0.25, 0.5, 8, 7, 12), facings=[{"levels": [0, 4], "thickness": 0.1}])
+    assert lem(wall, "janbu", "planar").slip_surface.depth > 3.5
+
+
+def test_an_element_typed_backwards_is_turned_round():
+    nail = {"start": [0, 1], "end": [3, 1], "tensile_strength": 99, "bond_strength": 9}
+    right, wrong = (wall(reinforcement=[one]) for one in (nail, nail | {"start": [3, 1], "end": [0, 1]}))
+    assert factor(wrong) == factor(right)
+    assert any("swapped" in warning for warning in slipcheck.limit_equilibrium(wrong).warnings)
+
+
+def test_segrestins_stress_is_not_put_on_a_sliver():
+    model = cut(8, 60, 20, 1, 35, **layers(0.25, 0.5, 16, 8, 15))
+    assert factor(model, "inclined", "circular") > 0.95 * factor(model, "bishop", "circular")

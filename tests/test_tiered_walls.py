@@ -156,3 +156,16 @@ def test_a_set_follows_the_tiers():
         ("nail 3", (2, 7.5)),
     ]
     assert section.reinforcement[0].end == pytest.approx((5 * np.sqrt(0.75), -1))
+
+
+def test_a_soil_boundary_inside_a_layer_is_followed():
+    """On a plane with no cohesion, each soil's base takes the weight of the column over it."""
+    model = measured(18, 35, 45, [40, 60, 80])
+    soils = {name: {"unit_weight": 18, "friction_angle": angle} for name, angle in (("upper", 25), ("lower", 40))}
+    regions = [
+        {"material": "upper", "polygon": [[0, 3], [18, 3], [18, 6], [0, 6]]},
+        {"material": "lower", "polygon": [[-2, -1], [18, -1], [18, 3], [0, 3], [0, 0], [-2, 0]]},
+    ]
+    found, _ = back(model.model_copy(update={"materials": soils, "regions": regions}))
+    demand = 18 * (4.5 * np.tan(np.radians(20)) + 13.5 * np.tan(np.radians(5)))
+    assert found.mean_kh == pytest.approx((180 - demand) / (18 * 18))

@@ -53,7 +53,7 @@ def demand_plots(results: Results) -> Iterator[Plot]:
             _draw_along_bars(ax, section, carried[-1], per_width)
         for number, one in enumerate(one for one in found if one.slip_surface):
             assert one.slip_surface is not None
-            name = f"{one.label}: {one.total:,.0f} {per_width} for F = {one.at_factor:g}"
+            name = f"{one.label}, sliding {one.face}: {one.total:,.0f} {per_width} for F = {one.at_factor:g}"
             ax.plot(*one.slip_surface.points.T, zorder=4, label=name, **line_style(number))
 
     found = list(governing(results.reinforcement).values())
@@ -89,7 +89,13 @@ def back_analysis_plots(results: Results) -> Iterator[Plot]:
 
 def layer_rows(results: Results) -> Iterator[Row]:
     for one in results.reinforcement:
-        head = {"method": one.method, "surface": one.surface, "at_factor": one.at_factor, "total": one.total}
+        head = {
+            "method": one.method,
+            "surface": one.surface,
+            "face": one.face,
+            "at_factor": one.at_factor,
+            "total": one.total,
+        }
         head |= {"coefficient": one.coefficient, "reason": one.reason}
         yield from [
             head | {"layer": layer.name} | {key: value for key, value in vars(layer).items() if key != "name"}
@@ -101,5 +107,11 @@ def demand_slice_rows(results: Results) -> Iterator[Row]:
     for one in results.reinforcement:
         table = one.slice_table or {}
         for number, values in enumerate(zip(*table.values(), strict=True), 1):
-            head = {"method": one.method, "surface": one.surface, "at_factor": one.at_factor, "slice": number}
+            head = {
+                "method": one.method,
+                "surface": one.surface,
+                "face": one.face,
+                "at_factor": one.at_factor,
+                "slice": number,
+            }
             yield head | dict(zip(table, values, strict=True))

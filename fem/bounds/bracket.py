@@ -6,13 +6,13 @@ from slipcheck.fem.bounds.lines import approximations, extra_lines
 from slipcheck.fem.bounds.lower import LowerBound, Standing
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
-from slipcheck.fem.scope import refuse_unsupported, shaking_faces
+from slipcheck.fem.scope import refuse_unsupported
 from slipcheck.meshing.generate import generate
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import BoundResult, Progress
-from slipcheck.model.section import Section
+from slipcheck.model.section import SIGN, Section
 from slipcheck.model.values import Face
 
 HOPELESS = 2500
@@ -68,7 +68,13 @@ class _Sequence:
         wanted = 1.3 * (upper.estimate.runs / standing.promised - 1) / gap
         self._budget = min(round(self._budget * float(np.clip(wanted, 1.5, 2.5))), MOST)
 
+    def why_not(self) -> NoAnswer:
+        imbalance, excess = self._last_errors
+        found = f"out of balance by {imbalance:.0e} and beyond yield by {excess:.0e} of a typical stress"
+        return NoAnswer(f"no stresses passed the checks: the last were {found}", "undecided")
+
     def _keep(self, lower: LowerBound, standing: Standing) -> None:
+        self._last_errors = standing.imbalance, standing.excess
         if standing.factor > self.low:
             self.lower = lower, standing, self._problem
 
@@ -88,15 +94,16 @@ def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResu
     refuse_unsupported(section)
     if section.model.piles or section.reinforcement or section.panels:
         raise NoAnswer("piles, reinforcement and facings are outside the proof; use `srm`", "unsupported")
+    directions = list(SIGN) if section.model.seismic.horizontal else section.faces[:1]
     progress("bounds: finding the mechanism")
-    sequences = [_Sequence(section, face, progress) for face in shaking_faces(section)]
+    sequences = [_Sequence(section, face, progress) for face in directions]
     stopped = None
     while not stopped:
         weakest, high = min(sequences, key=lambda one: (one.low, one.high)), min(one.high for one in sequences)
         if high <= weakest.low * (1 + gap):
             stopped = f"the gap is under {100 * gap:g}%"
         elif weakest.spent:
-            stopped = "the mesh size is fixed" if section.model.mesh.size else "the element budget is spent"
+            stopped = "the mesh size is fixed" if section.model.mesh.size else "no finer mesh is tried"
         else:
             weakest.refine(high / (1 + gap), gap)
     progress("bounds: proving the mechanism")
@@ -110,7 +117,11 @@ def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -
         running = upper.prove()
     except NoAnswer as why:
         above = BoundResult.without_answer("upper_bound", None, why)
-    below = BoundResult.without_answer("lower_bound", None, NoAnswer(_NO_FIELD, "undecided"))
+    below = BoundResult.without_answer("lower_bound", None, weakest.why_not())
+    if running and running.factor < weakest.low:
+        raise NoAnswer(
+            f"the bounds cross, at {weakest.low:.3f} and {running.factor:.3f}, so neither is given", "undecided"
+        )
     reached = running.factor / weakest.low - 1 if running and weakest.lower else None
     wide = [f"the gap is {reached:.1%}, not under {100 * gap:g}%"] if reached and reached > gap else []
     if weakest.lower:
@@ -141,11 +152,6 @@ def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -
             fields=mechanism.fields(),
         )
     return below, above
-
-
-_NO_FIELD = (
-    "no stresses passed the checks; look for a load or a vertical face on cohesionless ground, which cannot stand"
-)
 
 
 def _caveats(problem: Problem) -> list[str]:

@@ -4,6 +4,7 @@ Yield is held at the corners. The strength is linear in a triangle and the crite
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +61,16 @@ class LowerBound:
         problem, own = self._problem, self._own
         sought = own[np.repeat(problem.live, 3)]
         strength = problem.strength(trial, problem.corners[..., 1])[sought]
-        found = widest_margin(*self._equations(), strength, problem.reduced[sought], pressure.ravel()[own], self._scale)
-        (p, half, shear), stress, binding = found.stress.T, np.zeros((len(own), 3)), np.zeros(len(own))
+        # A hair less cohesion is asked for, so that the solver's rounding stays inside at the apex.
+        hair = np.minimum(strength / 2, 30 * YIELD * self._scale) * [1, 0, 1]
+        found = widest_margin(
+            *self._equations, strength - hair, problem.reduced[sought], pressure.ravel()[own], self._scale
+        )
+        (p, half, shear), stress, binding = (
+            self._balanced(found.stress, strength).T,
+            np.zeros((len(own), 3)),
+            np.zeros(len(own)),
+        )
         stress[own], binding[own] = np.column_stack([half - p, -half - p, shear]), found.binding
         self.binding = binding.reshape(-1, 3).sum(axis=1)
         return self.check(stress.reshape(-1, 3, 3), trial * np.exp(np.clip(np.nan_to_num(found.margin), -1, 1)))
@@ -107,6 +116,20 @@ class LowerBound:
         """What the effective stresses must make of these sums."""
         return np.asarray(terms.value + (self._pore[terms.corners, None] * terms.vectors).sum(axis=1))
 
+    def _balanced(self, stress: Floats, strength: Floats) -> Floats:
+        """The stresses with the solver's residual taken out, mostly by the corners that have strength to spare."""
+        (matrix, load), (p, half, shear) = self._equations, stress.T
+        residual = load - matrix @ stress.ravel()
+        if not 1e-2 * BALANCE < np.abs(residual).max() / self._scale < 1e-2:
+            return stress
+        k, sine, tensile = strength.T
+        spare = np.clip((np.minimum(k + sine * p, tensile + p) - np.hypot(half, shear)) / self._scale, 0, 1)
+        spread = sparse.diags_array(np.repeat(spare + 1e-4, 3)) @ matrix.T
+        # Some equations repeat others, so a trace is added to keep the matrix regular.
+        normal = sparse.csc_array(matrix @ spread + 1e-13 * sparse.eye_array(len(load)))
+        return np.asarray(stress + (spread @ sparse.linalg.spsolve(normal, residual)).reshape(-1, 3))
+
+    @cached_property
     def _equations(self) -> tuple[sparse.sparray, Floats]:
         blocks, values = [], []
         for terms, axis in [(one, axis) for one in self._terms for axis in one.axes]:

@@ -71,6 +71,5 @@ def _settings() -> object:
     settings.verbose, settings.max_iter, settings.max_threads = False, 80, 1
     settings.direct_solve_method = "qdldl"
     settings.tol_gap_rel = settings.tol_gap_abs = 1e-4
-    settings.static_regularization_constant = 1e-10  # the default would swamp the small stresses in a skin of sand
     settings.equilibrate_enable = False  # the rows are scaled already
     return settings

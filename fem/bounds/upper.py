@@ -74,7 +74,7 @@ class UpperBound:
         # With neither friction nor a cut-off it cannot dilate at all, and rigid ground cannot strain.
         unmet = np.where((sine == 0) & np.isinf(tensile), np.abs(compression), unmet) + shear * np.isinf(k)
         strained = float((shear + np.abs(compression)).sum()) + 1e-300
-        surplus = work(problem.load, velocity) - self._space.dissipation(velocity, factor)
+        surplus = work(problem.load, velocity) - self._dissipation(k, sine, tensile, compression, shear)
         return Running(factor, velocity, float(unmet.sum()) / strained, surplus / (self.scale * strained))
 
     def mechanism(self, velocity: Floats | None = None) -> Mechanism:
@@ -89,6 +89,20 @@ class UpperBound:
         strain, weights = self._system.strain(self.estimate.mechanism), self._system.continuum.weights
         done = ((self.estimate.state.stress[..., :3] - stress) * strain).sum(axis=2)
         return np.asarray(np.abs(done * weights).sum(axis=1) * self._problem.live)
+
+    def _dissipation(self, k: Floats, sine: Floats, tensile: Floats, compression: Floats, shear: Floats) -> float:
+        """Exact for strains on the flow rule. Off it, they work against ten times the greatest stress at collapse."""
+        most = 10 * np.maximum(np.abs(self.estimate.state.stress).max(), np.where(np.isinf(k), 0, k))
+        k = np.where(np.isinf(k), most, k)
+        apex = np.minimum(tensile, np.divide(k, sine, out=np.full_like(k, np.inf), where=sine > 0))
+        lowest = -np.where(np.isinf(apex), most, apex)
+        corner = np.maximum((k - tensile) / (1 - sine), lowest)
+        # The admissible (p, radius) form a polygon, so the most work is done at one of its corners.
+        works = [
+            np.minimum(k + sine * p, tensile + p) * shear + p * compression
+            for p in (lowest, corner, corner.clip(0) + most)
+        ]
+        return float(np.max(works, axis=0).sum())
 
     def _estimate(self, guess: float | None) -> Collapse:
         load, space = self._problem.load, self._space

@@ -47,8 +47,15 @@ def _back_calculate(section: Section, asked: BackAnalysis) -> BackCalculation:
     tension = np.array([(one.measured_force or 0) / (one.spacing or 1) for one in elements]) * reaching
 
     loaded = load_layers(cut_layers(traces, 0.0, 0, tributaries(levels)[:-1, 0]), 0.0, None)
-    weight, gain = loaded.table["weight"], loaded.side_force - loaded.layers.on_top(loaded.side_force)
-    unshared = (tension - loaded.base_forces(asked.factor)[2]) / weight
+    # A layer has more than one slice where the soil changes.
+    layer = (loaded.table["y"][:, None] < tributaries(levels)[:, 0]).sum(axis=1)
+    parts = (
+        loaded.table["weight"],
+        loaded.side_force - loaded.layers.on_top(loaded.side_force),
+        loaded.base_forces(asked.factor)[2],
+    )
+    weight, gain, demand = (np.bincount(layer, part) for part in parts)
+    unshared = (tension - demand) / weight
     mean, kh = float(np.average(unshared, weights=weight)), unshared + asked.interslice_ratio * gain / weight
     spread = float((gain**2 / weight).sum())
     warnings = list(found.warnings)

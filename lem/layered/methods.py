@@ -7,7 +7,7 @@ import numpy as np
 from slipcheck.lem.layered.forces import Loaded, load_layers
 from slipcheck.lem.layered.segrestin import Segrestin
 from slipcheck.lem.layered.slicing import cut_layers, shape_faults
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import bar_crossings
@@ -53,21 +53,25 @@ class Slicer:
         self.closure = _closure(self.method, shape_of(section.model, surface))
         self._stresses = {frame.face: self._stress(frame) for frame in frames}
 
-    def loaded(self, traces: Traces, kh: float, levels: Floats | None = None) -> tuple[Loaded | None, Ints]:
+    def loaded(self, traces: Traces, kh: float) -> tuple[Loaded | None, Ints]:
         """The slices of those surfaces that have no fault, if any, and every surface's fault."""
         dip, stress = self._dips[traces.frame.face], self._stresses[traces.frame.face]
         faults = shape_faults(traces, dip)
         if stress:
-            faults[(faults == Fault.NONE) & ~stress.covers(traces)] = Fault.BEYOND_TOE
+            faults[(faults == Fault.NONE) & ~stress.covers(traces)] = Fault.NOT_SEGRESTINS
         for element in self.section.reinforcement:
             if not _leads_inward(traces.frame, np.subtract(element.end, element.start)):
                 crossing = bar_crossings(traces, element)
                 faults[
                     crossing.surface[(crossing.tension > 0) & (np.abs(crossing.pull[1] + np.sin(dip)) > PARALLEL)]
                 ] = Fault.OTHER_DIP
-        if faults.all():
-            return None, faults
-        return load_layers(cut_layers(traces.pick(faults == Fault.NONE), dip, self.count, levels), kh, stress), faults
+        while not faults.all():
+            (taken,) = np.nonzero(faults == Fault.NONE)
+            loaded = load_layers(cut_layers(traces.pick(faults == Fault.NONE), dip, self.count), kh, stress)
+            if not stress or not (slivers := _bears_too_much(loaded)).any():
+                return loaded, faults
+            faults[taken[slivers]] = Fault.NOT_SEGRESTINS
+        return None, faults
 
     def vertical_stress(self, traces: Traces) -> str | None:
         """What V is taken from, where it is assumed."""
@@ -89,6 +93,14 @@ class Slicer:
             if asked:
                 raise NoAnswer(f"Segrestin's stress needs {needs}; use 'overburden'", "not_applicable") from None
             return None
+
+
+def _bears_too_much(loaded: Loaded) -> Mask:
+    """Whether any V is clearly more than the weight of the whole mass above it."""
+    layers, weight = loaded.layers, loaded.table["weight"] * (1 - loaded.layers.traces.frame.section.model.seismic.kv)
+    above = np.cumsum(weight)
+    above -= layers.spread((above - weight)[layers.first[:-1]])
+    return np.asarray(np.maximum.reduceat(loaded.side_force - above, layers.first[:-1]) > 0.02 * layers.total(weight))
 
 
 def refuse_section(section: Section, dry: bool) -> None:

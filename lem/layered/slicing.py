@@ -84,14 +84,15 @@ def shape_faults(traces: Traces, dip: float) -> Ints:
 def cut_layers(traces: Traces, dip: float, count: int, levels: Floats | None = None) -> Layers:
     """`count` slices of equal thickness, also cut at `levels` of s, where the soil changes and where a polyline turns.
 
-    With a count of zero, they are cut at `levels` alone. No surface may have a shape fault.
+    With a count of zero, a polyline's turns are passed over. No surface may have a shape fault.
     """
     frame, pieces = traces.frame, traces.pieces
     levels = np.empty(0) if levels is None else levels
     soil = frame.columns.soil[pieces["strip"], pieces["cell"]]
     turn = np.abs(np.diff(np.arctan2(pieces["y1"] - pieces["y0"], pieces["x1"] - pieces["x0"]), append=0))
-    corner = (np.diff(soil, append=-1) != 0) | (traces.spread(np.isnan(traces.trials.centre[:, 0])) & (turn > 1e-6))
-    corner &= count > 0
+    corner = (np.diff(soil, append=-1) != 0) | (
+        traces.spread(np.isnan(traces.trials.centre[:, 0])) & (turn > 1e-6) & (count > 0)
+    )
     chords = np.empty((count + len(levels) + 1) * len(traces.depth) + corner.sum(), dtype=CHORD)
     first = _cut(pieces, traces.first, soil, corner, np.sin(dip), np.cos(dip), count, levels, chords)
     chords = chords[: first[-1]]
