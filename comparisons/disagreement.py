@@ -9,7 +9,7 @@ from typing import NamedTuple
 from slipcheck.comparisons.notes import DISAGREEMENT
 from slipcheck.comparisons.outcome import Results
 from slipcheck.fem.mechanism_line import mechanism_lines
-from slipcheck.fem.skin import weakest_skin
+from slipcheck.fem.skin import skin_warnings, weakest_skin
 from slipcheck.fem.strength_reduction import reduce_strength
 from slipcheck.fem.stress_method import StressMethod
 from slipcheck.lem.analysis import analyse
@@ -93,12 +93,10 @@ class _Laboratory:
     def _pairs(self, rival: Result) -> Iterator[Pair]:
         """A difference in what is modelled goes first, as it would also change the shape of the slide."""
         section, model, factor = self._section, self._section.model, self._srm.factor_of_safety
-        skin, lower = weakest_skin(section), min(factor or 0, rival.factor_of_safety or 0)
-        if not model.search.min_depth and (
-            self._srm.surface_slide
-            or getattr(rival, "surface_slide", False)
-            or (skin and not apart(skin.factor, lower))
-        ):
+        if skin_warnings(section, factor or 0) and (skin := weakest_skin(section)):
+            formula = "by the infinite-slope formula, for a skin too thin for the mesh"
+            yield Pair("surface slide", formula, skin.factor, rival.factor_of_safety)
+        if self._srm.surface_slide or getattr(rival, "surface_slide", False):
             depth = float(f"{section.height / 4:.2g}")
             deep = section.varied(search=model.search.model_copy(update={"min_depth": depth}))
             yield self._both(

@@ -212,7 +212,7 @@ def on_dam(section: Section) -> Iterator[str]:
 def on_agreement(results: Sequence[Result], explanations: Sequence[Explanation]) -> Iterator[str]:
     factors = {(r.method, r.surface): r.factor_of_safety for r in results if r.factor_of_safety}
     srm, davis = factors.get(("srm", None)), factors.get(("srm_davis", None))
-    if srm and davis:
+    if srm and davis and davis < srm:
         yield f"with the given dilation angle, F lies between srm_davis ({davis:.3f}) and srm ({srm:.3f})"
     slices = [factors[key] for key in (("spencer", "circular"), ("spencer", "noncircular")) if key in factors]
     slices = slices or [factors[key] for key in [("bishop", "circular")] if key in factors]

@@ -49,7 +49,10 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
     panel_ends = [panel.line[[end]] for panel in section.panels for end in (0, -1)]
     welded = weld([*lines, *load_ends, *panel_ends, *(point for point in extra if len(point) == 1)], section.tolerance)
-    network = shapely.union_all([shapely.LineString(line) for line in welded if len(line) > 1])
+    network = _noded(welded)
+    if shapely.length(parts := shapely.get_parts(network)).min() < 1e-3 * section.tolerance:
+        # Three lines through one point cross at three that differ by rounding.
+        network = _noded(weld([shapely.get_coordinates(part) for part in parts], 1e-3 * section.tolerance))
     areas, *loose = shapely.polygonize_full(shapely.get_parts(network))
     paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose)]
     edges = [path[index : index + 2] for path in paths for index in range(len(path) - 1)]
@@ -60,6 +63,10 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
         inner = [edge for edge in edges if shapely.contains_xy(area, *edge.mean(axis=0))]
         found.append(Patch(rings_of(area), inner, section.region_soils[region]))
     return found
+
+
+def _noded(lines: Sequence[Floats]) -> shapely.Geometry:
+    return shapely.union_all([shapely.LineString(line) for line in lines if len(line) > 1])
 
 
 def _loaded_level(section: Section, x: float) -> float:

@@ -111,7 +111,7 @@ def test_what_is_outside_the_proof_is_refused(more, words):
 
 def test_approximated_inputs_are_named():
     dam = published("fem/huang_jia_dam_seepage").model_copy(
-        update={"seismic": {"kh_by_elevation": [[0, 0], [20, 0.1]]}, "search": {"face": "right"}}
+        update={"seismic": {"kh_by_elevation": [[0, 0], [20, 0.1]]}}
     )
     results = slipcheck.bounds(dam, gap=0.1)
     assert [result.rigorous for result in results.results] == [False, False]

@@ -166,7 +166,9 @@ class LowerBound:
         problem, (xx, yy, xy) = self._problem, stress[self._problem.live].reshape(-1, 3).T
         k, sine, tensile = problem.strength(factor, problem.corners[..., 1]).T
         p, radius = -(xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-        return float((radius - np.minimum(k + sine * p, tensile + p)).max(initial=0) / self._scale)
+        # With no tensile strength a free surface is on the cut-off itself, so that is only held as well as equilibrium.
+        beyond = np.maximum(radius - k - sine * p, (radius - tensile - p) * YIELD / BALANCE)
+        return float(beyond.max(initial=0) / self._scale)
 
 
 def _equilibrium(problem: Problem) -> Iterator[_Terms]:

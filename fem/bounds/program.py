@@ -16,6 +16,8 @@ from scipy import sparse
 from slipcheck.model.arrays import Floats, Mask
 
 GREATEST_MARGIN = 0.5
+REGULARISATIONS = (1e-8, 2e-7)
+"""The second is less exact, and is for when the solver breaks down with the first."""
 
 
 class Optimum(NamedTuple):
@@ -58,18 +60,22 @@ def widest_margin(
     # Weighted so that the multipliers of the cones are of the order of one.
     cost = np.r_[np.zeros(count), -0.1 * rate.sum()]
     nothing = sparse.csc_matrix((count + 1, count + 1))
-    found = clarabel.DefaultSolver(nothing, cost, matrix, limits, kinds, _settings()).solve()
-    x, z = np.array(found.x), np.array(found.z)
+    for regularisation in REGULARISATIONS:
+        found = clarabel.DefaultSolver(nothing, cost, matrix, limits, kinds, _settings(regularisation)).solve()
+        x, z = np.array(found.x), np.array(found.z)
+        if np.abs(matrix @ x + found.s - limits).max() < 1e-3:
+            break
     binding = np.bincount(point, np.nan_to_num(z[len(load) + 1 :: 3]) * rate, len(k))
     return Optimum(scale * x[:-1].reshape(-1, 3), -z[: len(load)] / size, float(x[-1]), binding / (binding.sum() or 1))
 
 
-def _settings() -> object:
+def _settings(regularisation: float) -> object:
     import clarabel
 
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_iter, settings.max_threads = False, 80, 1
     settings.direct_solve_method = "qdldl"
     settings.tol_gap_rel = settings.tol_gap_abs = 1e-4
+    settings.static_regularization_constant = regularisation
     settings.equilibrate_enable = False  # the rows are scaled already
     return settings
