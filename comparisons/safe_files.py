@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from slipcheck import __version__
+from slipcheck.comparisons.outcome import FORMAT
 from slipcheck.meshing.files import MARK
 from slipcheck.model.errors import ModelError
 from slipcheck.model.results import Progress, quiet
@@ -25,7 +26,6 @@ __all__ = ["INDEX", "MARK", "Writer", "claim", "digest", "read_index", "save_fil
 Writer = Callable[[Path], object]
 """Writes one file at the path that it is given. Files that come earlier in the same set are already beside it."""
 INDEX = "results.json"
-FORMAT = 1
 
 
 def read_index(folder: Path, index: str = INDEX) -> dict[str, Any] | None:

@@ -18,7 +18,7 @@ class Holds(NamedTuple):
 
 
 @cache
-def keys_of(table: type[BaseModel]) -> dict[str, Holds]:
+def holds_of(table: type[BaseModel]) -> dict[str, Holds]:
     return {key: _holds(list(_parts(field.annotation))) for key, field in table.model_fields.items()}
 
 

@@ -36,7 +36,7 @@ def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:
     if model.water.piezometric_line is None:
         return None, Thinning()
     tiling = tiling_of(model)
-    line = tiling.thinning.of(np.array(model.water.piezometric_line, dtype=float))
+    line = tiling.thinning.beside(np.array(model.water.piezometric_line, dtype=float))
     own = thin([line], _allowance(model).of(float(np.ptp(line[:, 1])), tiling.tolerance))
     return own.of(line), own
 

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from slipcheck.model.errors import folded
+from slipcheck.model.units import UNITS
 
 GRAVITY = 9.80665
 _POUND, _FOOT = 0.45359237e-3 * GRAVITY, 0.3048
@@ -43,7 +44,8 @@ _SIZES: dict[Dimension, dict[str, float]] = {
     RATIO: {"%": 0.01},
 }
 _KNOWN = {name: (size, kind) for kind, row in _SIZES.items() for names, size in row.items() for name in names.split()}
-_BASE_UNITS = {"SI": ("kN", "m"), "US": ("lbf", "ft"), "tonne": ("tf", "m")}
+_BASE_UNITS = {system: (units.force, units.length) for system, units in UNITS.items()}
+_IMPERIAL_LENGTHS = {"ft", "foot", "feet", "in", "inch", "inches", "yd"}
 _FACTOR = re.compile(r"(/)? *([a-z]+|[°%])(?:\^?(-?\d))?[ .*·⋅-]*")
 
 
@@ -81,7 +83,7 @@ def _parse(unit: str) -> tuple[float, Dimension]:
     text = re.sub("^1 */", "/", text)
     factors = _FACTOR.findall(text)
     names = {name for _, name, _ in factors}
-    if names & {"ton", "tons"} or (names & {"t", "tf"} and names & {"ft", "in"}):
+    if names & {"ton", "tons"} or (names & {"t", "tf"} and names & _IMPERIAL_LENGTHS):
         raise ValueError(f"'{unit}' may mean metric or short tons; use t with metres, or kip or tsf")
     if _FACTOR.sub("", text).strip() or not 0 < len(factors) < 6 or names - set(_KNOWN):
         raise ValueError(f"'{unit}' is not a known unit; write one as in '25 kPa', '19 kN/m3' or '30 deg'")

@@ -1,5 +1,6 @@
 """Regions from a ground line, or a simple slope, and the layers under it."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,11 +42,12 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
     floor = _bottom(layers[beds[-1]], ground)
     bounds = (ground[0, 0], min(floor[:, 1].min(), ground[:, 1].min()), ground[-1, 0], ground[:, 1].max())
     tolerance = standard_tolerance(bounds, "ground")
-    thinning = thin([ground], allowance.of(float(np.ptp(ground[:, 1])), tolerance))
+    allowed = allowance.of(float(np.ptp(ground[:, 1])), tolerance)
+    thinning = thin([ground], allowed, _skins(ground, layers, 4 * allowed))
     ground = thinning.of(ground)
     lines = [layer.lens or (ground if layer.depth else np.array(layer.bottom, ndmin=1)) for layer in layers]
     refuse_too_many(sum(map(len, lines)), "layers")
-    bottoms = {index: thinning.of(_bottom(layers[index], ground)) for index in beds}
+    bottoms = {index: thinning.beside(_bottom(layers[index], ground)) for index in beds}
     # Lines that nearly coincide are joined, but never so far that a whole seam would vanish.
     thickest = [max(map(thickness, areas_of(part)), default=0) for part in _cut(ground, bottoms, tolerance).values()]
     near = min([tolerance, *(most / 4 for most in thickest if most > 1e-3 * tolerance)])
@@ -65,6 +67,15 @@ def lay(top: Slope | Ground, layers: tuple[Stratum, ...], allowance: Allowance) 
         for piece in pieces[index]
     ]
     return Strata(tuple(regions), thinning, tuple(index for index in sorted(pieces) if not pieces[index]), moved)
+
+
+def _skins(ground: Floats, layers: tuple[Stratum, ...], reach: float) -> Iterator[shapely.Polygon]:
+    """The soil over each layer line that comes within `reach` of the ground. Thinning must not cut through it."""
+    surface = shapely.LineString(ground)
+    for line in (np.array(layer.bottom) for layer in layers if isinstance(layer.bottom, tuple)):
+        if surface.dwithin(shapely.LineString(line), reach):
+            low, high = _beyond([ground, line])
+            yield from areas_of(_closed(ground, low) & _closed(line, high))
 
 
 def _as_lines(lines: list[Floats]) -> list[shapely.Geometry]:
@@ -106,8 +117,7 @@ def _bottom(layer: Stratum, ground: Floats) -> Floats:
 
 def _cut(ground: Floats, bottoms: dict[int, Floats], tolerance: float) -> dict[int, shapely.Geometry]:
     """Each layer's share of the section."""
-    levels = np.concatenate([ground, *bottoms.values()])[:, 1]
-    low, high = levels.min() - np.ptp(levels) - 1, levels.max() + np.ptp(levels) + 1
+    low, high = _beyond([ground, *bottoms.values()])
     (left, right), (last, floor) = ground[[0, -1], 0], list(bottoms.items())[-1]
     span = f"the ground runs from x = {left:.10g} to {right:.10g}"
     if max(floor[0, 0] - left, right - floor[-1, 0]) > tolerance:
@@ -131,6 +141,12 @@ def _cut(ground: Floats, bottoms: dict[int, Floats], tolerance: float) -> dict[i
         parts[index], rest = rest & above, shapely.MultiPolygon(areas_of(rest.difference(above)))
     refuse(problems)
     return parts
+
+
+def _beyond(lines: list[Floats]) -> tuple[float, float]:
+    """Elevations well below and well above all these lines."""
+    levels = np.concatenate(lines)[:, 1]
+    return levels.min() - np.ptp(levels) - 1, levels.max() + np.ptp(levels) + 1
 
 
 def _closed(line: Floats, level: float) -> shapely.Geometry:

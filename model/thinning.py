@@ -1,6 +1,7 @@
 """Drop the points of surveyed lines that hardly shape them. A mesh needs a node at every point that stays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,17 +34,32 @@ class Thinning(NamedTuple):
     """No dropped point is further than this from its line."""
 
     def of(self, line: Floats) -> Floats:
-        """The line without the dropped points. A closed one stays closed, and an open one keeps its ends."""
+        """One of the lines that were thinned. A closed one stays closed, and an open one keeps its ends."""
         if not self.dropped:
             return line
-        keep = np.array([tuple(point) not in self.dropped for point in line.tolist()])
         if (line[0] == line[-1]).all():
-            return np.concatenate([line[:-1][keep[:-1]], line[:-1][keep[:-1]][:1]])
-        keep[[0, -1]] = True
-        return np.asarray(line[keep])
+            ring = np.array([point for point in line[:-1].tolist() if tuple(point) not in self.dropped]).reshape(-1, 2)
+            return np.concatenate([ring, ring[:1]])
+        return np.asarray(line[self._staying(line)])
+
+    def beside(self, line: Floats) -> Floats:
+        """Another open line, thinned alike where it runs along the thinned ones. It keeps the corners of its own."""
+        if not self.dropped:
+            return line
+        pieces = [line[:1]]
+        for start, end in pairwise(self._staying(line)):
+            run = line[start : end + 1]
+            if len(run) > 2:
+                run = shapely.get_coordinates(shapely.LineString(run).simplify(self.distance, preserve_topology=False))
+            pieces.append(run[1:])
+        return np.concatenate(pieces)
+
+    def _staying(self, line: Floats) -> list[int]:
+        ends = (0, len(line) - 1)
+        return [at for at, point in enumerate(line.tolist()) if at in ends or tuple(point) not in self.dropped]
 
 
-def thin(lines: Sequence[Floats], allowed: float, areas: Sequence[shapely.Polygon] = ()) -> Thinning:
+def thin(lines: Sequence[Floats], allowed: float, areas: Iterable[shapely.Polygon] = ()) -> Thinning:
     """Douglas-Peucker between the junctions of lines that share their vertices wherever they meet.
 
     The sides of a seam among `areas` move by no more than a quarter of its thickness.

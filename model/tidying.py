@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from slipcheck.model import limits, numerals
-from slipcheck.model.annotations import Holds, keys_of
+from slipcheck.model.annotations import Holds, holds_of
 from slipcheck.model.dimensions import LINES, dimensions_of
 from slipcheck.model.errors import ModelError, matched, suggest
 from slipcheck.model.quantities import RATE, Dimension, converted, unit_name
@@ -90,7 +90,7 @@ class Tidier:
     def _table(self, table: type[BaseModel], given: dict[str, Any], place: Place) -> dict[str, Any]:
         found = dict(given)
         for key, value in given.items():
-            holds, here = keys_of(table)[key], (*place, key)
+            holds, here = holds_of(table)[key], (*place, key)
             try:
                 value = self._from_file(key, value, here)
                 if holds.table:

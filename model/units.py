@@ -1,4 +1,4 @@
-"""The three unit systems. Nothing is converted: they set defaults and labels."""
+"""The three unit systems. Each says what a model's plain numbers are in, and sets its defaults and labels."""
 
 from typing import NamedTuple
 

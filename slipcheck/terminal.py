@@ -88,7 +88,7 @@ def naming(file: Path) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"{file}: {error}") from None
+        raise error.within(file) from None
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from sections import CIRCLE, PUBLISHED, ROOT, ROW, SLOPE, SOIL, factor, keys, sl
 
 import slipcheck
 from slipcheck.model import limits
-from slipcheck.model.annotations import keys_of
+from slipcheck.model.annotations import holds_of
 from slipcheck.model.dimensions import dimensions_of
 
 PSF = si.lbf / si.foot**2 / 1e3
@@ -72,6 +72,7 @@ def test_a_quantity_is_converted(key, text, expected):
         ("cohesion", "5 kPaa", "not a known unit"),
         ("cohesion", "5 kPa 2", "not a known unit"),
         ("cohesion", "1 ton/ft2", "metric or short tons"),
+        ("unit_weight", "1.5 t/yd3", "metric or short tons"),
         ("cohesion", "-5 kPa", "greater than or equal to 0"),
         ("cohesion", "1e999 kPa", "finite"),
         ("cohesion", "nan", "finite"),
@@ -126,7 +127,7 @@ def test_units_that_depend_on_the_table():
 
 def test_every_number_with_a_dimension_takes_a_unit():
     def numeric(table):
-        for key, holds in keys_of(table).items():
+        for key, holds in holds_of(table).items():
             yield from numeric(holds.table) if holds.table else [(table.__name__, key)] * holds.number
 
     plain = {key for table, key in numeric(slipcheck.Model) if dimensions_of(table, key, {}) is None}

@@ -156,6 +156,7 @@ def test_a_table_saved_another_way(tmp_path, content):
         ("x;y\n0;10\n1.234;5\n", "row 3: '1.234' may be 1.234 or 1234; add decimal"),
         ("x;y\n0;10,5\n12.5;5\n", "row 3 has '12.5' and row 2 has '10,5'"),
         (CSV.replace(".", ","), "row 2 has more numbers than there are headings"),
+        ("10 105,5\n20 101,5\n", "row 1 may be parted at its space or at its comma"),
         (CSV.replace(".", ",")[4:], "3 columns of numbers"),
         (CSV.replace("12.25,10", "12.25,"), "row 3: lacks x or y"),
         (CSV.replace("12.25", "12.2S"), "row 3: '12.2S' is not a number"),
@@ -185,6 +186,7 @@ def test_options_settle_what_a_table_leaves_open(tmp_path):
     doubtful = "x;y\n0;10\n1,234;5\n"
     assert [read(tmp_path, doubtful, decimal=mark).ground.line[1][0] for mark in ",."] == [1.234, 1234]
     assert read(tmp_path, "x,y,z\n0,0,10\n9,0,5\n", y="Z", unit="ft").ground.line == ((0, 3.048), (2.7432, 1.524))
+    assert read(tmp_path, CSV.replace("x,y", "From the foot,Level"), unit="m").ground.line == POINTS
     assert "row 1 mentions feet, but the points were read in m" in read(tmp_path, "All in feet\n" + CSV).warnings[0]
     assert read(tmp_path, "1,10,0\n2,5,9\n", x=3, y=2).ground.line == ((0, 10), (9, 5))
     assert read(tmp_path, CSV.replace("x,y", "Abstand,Höhe") + "Surveyed in May\n").warnings == [

@@ -217,6 +217,23 @@ def test_water_on_a_surveyed_ground_stays_on_it():
     assert section.water_line == pytest.approx(section.ground)
 
 
+def test_a_line_that_leaves_a_surveyed_ground_keeps_its_corner_there():
+    x = np.linspace(0, 52, 521)
+    ground = np.column_stack([x, np.interp(x, *np.transpose(GROUND))])
+    line = [[0, 6], ground[200], [32, 0], [52, 0]]
+    assert areas(layered({"material": "weak", "bottom": line}, FLOOR, line=ground))["weak"] == pytest.approx(64)
+    water = {"piezometric_line": line}
+    for model in (layered(FLOOR, line=ground, water=water), drawn(("soil", [*SLOPE[:2], *ground[::-1]]), water=water)):
+        assert Section(model).water_line == pytest.approx(np.array(line))
+
+
+def test_thinning_keeps_a_skin_on_the_ground():
+    line = survey(0.02)
+    model = layered({"material": "weak", "bottom": line - [0, 0.04]}, FLOOR, line=line)
+    assert [region.material for region in model.regions] == ["weak", "soil"]
+    assert np.diff(Section(model).columns.levels[:, -2:], axis=1).min() > 0.01
+
+
 def test_thinning_keeps_a_seam_open():
     top = survey(0.02) - [0, 3]
     model = layered({"material": "soil", "bottom": top}, {"material": "weak", "bottom": top - [0, 0.08]}, FLOOR)

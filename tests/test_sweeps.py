@@ -1,6 +1,7 @@
 """Sweeps: their cases, their table, and that they survive whatever ends a worker or the study."""
 
 import json
+import shutil
 import signal
 import socket
 import subprocess
@@ -224,6 +225,55 @@ def test_a_journal_that_is_in_use_foreign_or_damaged_is_refused(tmp_path):
         (tmp_path / "cases.jsonl").write_text(text)
         refused(message)
         assert (tmp_path / "cases.jsonl").read_text() == text
+
+
+def test_the_rows_of_a_study_never_come_from_a_later_one_in_its_folder(tmp_path):
+    def journal_of(model, factor):
+        (tmp_path / "cases.jsonl").unlink(missing_ok=True)
+        with open_journal(tmp_path, CHANGES | {"model": model}, 1) as journal:
+            journal.add(0, [], [{"factor_of_safety": factor}])
+        return journal
+
+    first, second = journal_of("one", 1.1), journal_of("two", 2.2)
+    assert list(second.outcomes()) == [[{"factor_of_safety": 2.2}]]
+    with pytest.raises(slipcheck.ModelError, match="has changed since"):
+        list(first.outcomes())
+
+
+def test_a_study_is_not_resumed_when_a_file_that_its_cases_name_has_changed(tmp_path):
+    def study(level):
+        (tmp_path / "water.csv").write_text(f"x,y\n0,{level}\n52,0\n")
+        vary = {"water.piezometric_line": [str(tmp_path / "water.csv")]}
+        return slipcheck.sweep(slope(surfaces=[CIRCLE]), vary, surfaces=["given"], out=tmp_path / "out", workers=1)
+
+    assert study(1).answered
+    with pytest.raises(slipcheck.ModelError, match="a different set of cases"):
+        study(6)
+
+
+def test_a_finished_study_stays_until_the_one_that_replaces_it_is_whole(local, tmp_path):
+    def ctrl_c(_):
+        raise KeyboardInterrupt
+
+    folder = shutil.copytree(local[1], tmp_path / "out", ignore=shutil.ignore_patterns("cases.jsonl"))
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    with pytest.raises(KeyboardInterrupt):
+        slipcheck.sweep(slope(), {COHESION: [1]}, out=folder, progress=ctrl_c)
+    assert {file: file.read_bytes() for file in before} == before
+
+
+def test_the_names_of_cases_stay_text_and_say_nothing_of_the_decimal_mark(tmp_path):
+    (file := tmp_path / "cases.csv").write_text(f"Case;{COHESION}\n1.1;2,250\n1.10;1,500\n")
+    with pytest.raises(slipcheck.ModelError, match=r"may be 2\.250 or 2250"):
+        sweep_cases(slope(), {}, file)
+    file.write_text(f"Case;{COHESION}\n1.1;2,25\n1.10;1,500\n")
+    cases = sweep_cases(slope(), {}, file)
+    assert [(cases.name(n), *cases.values(n)) for n in range(2)] == [("1.1", 2.25), ("1.10", 1.5)]
+
+
+def test_an_empty_cell_adds_no_table_to_the_model():
+    paths = [key.path for key in find_keys(slope(), ["tension_crack.depth", "dam.required.full.downstream"])]
+    assert changed(keys_of(slope()), paths, [None, None]) == slope()
 
 
 def test_a_scheduler_that_is_not_there_is_one_message(model_file, tmp_path):

@@ -1,16 +1,20 @@
 """The cases of a sweep: a grid of values, a table of them, or every row of a table at every point of a grid."""
 
+import hashlib
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from decimal import Decimal, InvalidOperation
+from contextlib import suppress
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from slipcheck.comparisons.sweeps.keys import Key, find_keys
+from slipcheck.comparisons.model_copy import keys_of, model_hash
+from slipcheck.comparisons.sweeps.keys import Key, changed, find_keys
 from slipcheck.model.errors import ModelError, require
 from slipcheck.model.importing.records import read_records
+from slipcheck.model.importing.references import names_a_file
 from slipcheck.model.numerals import plain
 from slipcheck.model.schema import Model
 
@@ -54,9 +58,26 @@ def sweep_cases(model: Model, vary: Mapping[str, Iterable[object] | str], table:
     return Cases(keys, len(rows) * points, values, (lambda case: rows[case // points].get(named)) if named else None)
 
 
+def digest_of(model: Model, cases: Cases) -> str:
+    """A hash that changes with any value of any case, and with what is read from a file that a value names."""
+    paths = [key.path for key in cases.keys]
+    digest = hashlib.sha256(json.dumps(paths).encode())
+    for values in map(cases.values, range(cases.size)):
+        digest.update(json.dumps([float(value) if type(value) is int else value for value in values]).encode())
+        if _names_files(values):
+            with suppress(ModelError):  # the case's row gives the reason
+                digest.update(model_hash(changed(keys_of(model), paths, values)).encode())
+    return digest.hexdigest()
+
+
+def _names_files(value: object) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return names_a_file(value) or any(map(_names_files, inner))
+
+
 def _rows(table: Table) -> list[dict[str, Any]]:
     if isinstance(table, str | PathLike):
-        records = read_records(Path(table)).values()
+        records = read_records(Path(table), NAME_COLUMNS).values()
         rows = [
             {
                 key: cell if key.lower() in NAME_COLUMNS or not isinstance(cell, str) else _typed(cell)
@@ -107,7 +128,7 @@ def _stepped(key: str, text: str) -> list[float]:
         )
     except ModelError:
         raise
-    except (ValueError, ArithmeticError, InvalidOperation):
+    except (ValueError, ArithmeticError):
         raise ModelError(f"{key}: cannot read '{text}'; write a range as first:last:step, such as 10:30:5") from None
     require_few(float(steps) + 1)
     require(steps == int(steps), f"{key}: steps of {step} from {first} miss {last}; the third number is the step")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from slipcheck.comparisons.sweeps.study import Series
 from slipcheck.model.arrays import Floats
 
 CONFIDENCE = 0.95
@@ -49,7 +50,7 @@ class Reliability:
 
     @property
     def label(self) -> str:
-        return f"{self.method} ({self.surface})" if self.surface else self.method
+        return str(Series(self.method, self.surface))
 
 
 def assess(method: str, surface: str | None, factors: Floats, names: Sequence[str], values: Floats) -> Reliability:

@@ -32,12 +32,12 @@ CHANGES = {
 
 class Journal:
     def __init__(self, file: Path, stream: BinaryIO, subject: Mapping[str, Any], size: int) -> None:
-        self._file, self._stream = file.absolute(), stream
+        self._file, self._stream, self._subject = file.absolute(), stream, subject
         self._starts = np.zeros(size, dtype=np.int64)
         self.done = 0
         first = stream.readline()
         blank = not first.endswith(b"\n") and _OPENING.startswith(first[: len(_OPENING)])
-        changes = [] if blank else self._changes(first, subject)
+        changes = [] if blank else self._changes(first)
         self._end = len(first)
         if changes and stream.readline():
             raise ModelError(
@@ -64,9 +64,13 @@ class Journal:
     def outcomes(self) -> Iterator[list[Outcome]]:
         """Of every case in turn, read from the file, once all are done."""
         with self._file.open("rb") as stream:
-            for start in self._starts:
+            same_study = not self._changes(stream.readline())
+            for case, start in enumerate(self._starts, 1):
                 stream.seek(int(start))
-                yield json.loads(stream.readline())["results"]
+                line = stream.readline()
+                if not (same_study and line.startswith(b'{"case": %d,' % case)):
+                    raise ModelError(f"{self._file} has changed since this study ran; run the study again")
+                yield json.loads(line)["results"]
 
     def _note(self, case: int, start: int) -> None:
         self.done += not self._starts[case]
@@ -94,10 +98,10 @@ class Journal:
             f"{self._file}: the line that starts '{start}' is damaged; delete it, and its case is done again"
         )
 
-    def _changes(self, first: bytes, subject: Mapping[str, Any]) -> list[str]:
+    def _changes(self, first: bytes) -> list[str]:
         try:
             earlier = json.loads(first)
-            return [words for key, words in CHANGES.items() if earlier[key] != subject[key]]
+            return [words for key, words in CHANGES.items() if earlier[key] != self._subject[key]]
         except (ValueError, KeyError, TypeError):
             message = f"{self._file} is in the way, and slipcheck did not write it; choose another folder"
             raise ModelError(message) from None

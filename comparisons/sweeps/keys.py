@@ -13,13 +13,12 @@ from slipcheck.comparisons.key_units import unit_of
 from slipcheck.comparisons.model_copy import keys_of
 from slipcheck.model.errors import ModelError, matched, require, suggest
 from slipcheck.model.schema import Model
-
-Path = tuple[str | int, ...]
+from slipcheck.model.tidying import Place
 
 
 class Key(NamedTuple):
     name: str
-    path: Path
+    path: Place
     value: Any
     """The model's own, or the default."""
     unit: str | None
@@ -39,16 +38,17 @@ def find_keys(model: Model, names: Sequence[str]) -> list[Key]:
     return keys
 
 
-def changed(keys: dict[str, Any], paths: Sequence[Path], values: Sequence[object]) -> Model:
+def changed(keys: dict[str, Any], paths: Sequence[Place], values: Sequence[object]) -> Model:
     """The model of `keys`, which are spoiled, with these values in place. It is checked like any other."""
     for (*steps, last), value in zip(paths, values, strict=True):
+        if value is None:
+            continue
         holder: Any = keys
         for step in steps:
             if isinstance(step, str) and holder.get(step) is None:
                 holder[step] = {}
             holder = holder[step]
-        if value is not None:
-            holder[last] = value
+        holder[last] = value
     return Model(**keys)
 
 

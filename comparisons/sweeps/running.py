@@ -1,7 +1,5 @@
 """Sweeps and reliability studies: many cases of one model, on this machine's cores or on a cluster."""
 
-import hashlib
-import json
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
@@ -16,8 +14,8 @@ import numpy as np
 from slipcheck import __version__
 from slipcheck.comparisons.model_copy import MODEL, model_file, model_hash
 from slipcheck.comparisons.parts import dry_section
-from slipcheck.comparisons.safe_files import Writer, claim, save_files
-from slipcheck.comparisons.sweeps.cases import Cases, Table, require_few, sweep_cases
+from slipcheck.comparisons.safe_files import Writer, claim, read_index, save_files
+from slipcheck.comparisons.sweeps.cases import Cases, Table, digest_of, require_few, sweep_cases
 from slipcheck.comparisons.sweeps.cluster import cluster_pool
 from slipcheck.comparisons.sweeps.journal import JOURNAL, Journal, open_journal
 from slipcheck.comparisons.sweeps.keys import find_keys
@@ -126,7 +124,7 @@ def _run(
 ) -> Study:
     require(workers is None or workers >= 1, f"workers: {workers} is too few; use 1 or more")
     require(workers is None or scheduler is None, "--workers is for this machine, and a cluster has its own; keep one")
-    subject = {"slipcheck": __version__, "model": model_hash(model), "study": kind, "cases": _digest(cases)}
+    subject = {"slipcheck": __version__, "model": model_hash(model), "study": kind, "cases": digest_of(model, cases)}
     subject |= {key: job[key] for key in ("methods", "surfaces")}
     copy: dict[str, Writer] = {MODEL: lambda file: file.write_bytes(model_file(model))}
     with tempfile.TemporaryDirectory(prefix="slipcheck-") if out is None else nullcontext(out) as place:
@@ -136,7 +134,8 @@ def _run(
         pool = local_pool(workers or cores()) if scheduler is None else cluster_pool(scheduler)
         with open_journal(folder, subject, cases.size) as journal:
             resumed = journal.done
-            if not (folder / MODEL).exists() or not resumed:
+            # The files of a finished study stay until those that replace them are whole.
+            if "cases" not in (read_index(folder, INDEX) or {}):
                 save_files(folder, copy, {"study": kind}, index=INDEX)
             if resumed < cases.size:
                 with pool as hands, _saying_what_is_saved(journal, cases.size, out):
@@ -166,10 +165,3 @@ def _saved(study: Study, folder: Path, writers: dict[str, Writer], progress: Pro
     writers[TABLES[study.kind]] = partial(write_csv, study.rows(), columns=study.columns)
     files = save_files(folder, writers, study.to_dict(), index=INDEX, progress=progress)
     return replace(study, files=(*files, folder / JOURNAL))
-
-
-def _digest(cases: Cases) -> str:
-    digest = hashlib.sha256(json.dumps([key.path for key in cases.keys]).encode())
-    for case in range(cases.size):
-        digest.update(json.dumps([float(v) if type(v) is int else v for v in cases.values(case)]).encode())
-    return digest.hexdigest()

@@ -11,7 +11,7 @@ import numpy as np
 
 from slipcheck import __version__
 from slipcheck.comparisons.model_copy import model_hash
-from slipcheck.comparisons.safe_files import FORMAT
+from slipcheck.comparisons.outcome import FORMAT
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import as_read
 from slipcheck.comparisons.sweeps.solving import COLUMNS, Outcome

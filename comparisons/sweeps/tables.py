@@ -73,7 +73,6 @@ def _reliability(study: Study) -> Iterator[RenderableType]:
     headings = ["Mean F", "sd", "Failed", "Pf", "95% interval", "Index", "95% interval", "if F is lognormal"]
     table = _table(["Method"], headings)
     for one in study.reliability:
-        low, high = (_number(index, ".2f") for index in one.index_interval)
         table.add_row(
             literal(one.label),
             _number(one.mean, ".3f"),
@@ -82,13 +81,7 @@ def _reliability(study: Study) -> Iterator[RenderableType]:
             literal(_number(one.probability_of_failure, ".3g"), "bold"),
             f"{one.interval[0]:.3g} to {one.interval[1]:.3g}",
             literal(_number(one.reliability_index, ".2f"), "bold"),
-            "-"
-            if low == high == "-"
-            else f"over {low}"
-            if high == "-"
-            else f"under {high}"
-            if low == "-"
-            else f"{low} to {high}",
+            _index_range(*one.index_interval),
             _number(one.lognormal_index, ".2f"),
         )
     yield table
@@ -99,6 +92,12 @@ def _reliability(study: Study) -> Iterator[RenderableType]:
             ranking.add_row(literal("" if place else one.label), literal(found.key), *numbers)
     if ranking.row_count:
         yield ranking
+
+
+def _index_range(low: float | None, high: float | None) -> str:
+    if low is None:
+        return "-" if high is None else f"under {high:.2f}"
+    return f"over {low:.2f}" if high is None else f"{low:.2f} to {high:.2f}"
 
 
 def shown(value: object) -> str:

@@ -80,10 +80,15 @@ def _text_cells(file: Path, of_points: bool, fit: Fit) -> Cells:
     sample = [line[:WIDEST_SAMPLE] for line in islice(filter(str.strip, lines), SAMPLE)]
     try:
         candidates = declared[1] if declared else DELIMITERS + " " * of_points
-        delimiter = max(candidates, key=lambda one: fit(row for line in sample for row in _split([line], one)))
+        fits = {one: fit(row for line in sample for row in _split([line], one)) for one in candidates}
+        delimiter = max(fits, key=fits.__getitem__)
         rows = _filled(_split(lines, delimiter))
     except csv.Error as error:
         raise ModelError(f"not valid CSV ({error}); check its quotes") from None
+    for number, row in rows.items() if delimiter == "," and fits.get(" ") == fits[","] else ():
+        # 10 105,5 is either 10 and 105.5, or 10105 and 5.
+        if any(is_number(cell) and " " in numerals.split(str(cell))[0] for cell in row):
+            raise ModelError(f"row {number} may be parted at its space or at its comma; part the columns by ;")
     for row in rows.values() if decoded.guessed and not of_points else ():
         for cell in row:
             decoded.refuse_foreign(str(cell))

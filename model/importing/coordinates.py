@@ -76,7 +76,8 @@ def _name(heading: Cell) -> str:
 
 
 def _unit_in(heading: Cell) -> str | None:
-    words = re.findall(r"[^\W\d_]+", folded(str(heading)))
+    # The foot of a slope is a place.
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<![a-z])(from|to|at|above|the)_foot", "", folded(str(heading))))
     return next((word for word in reversed(words) if is_length(word) and (word != "in" or word == words[-1])), None)
 
 

@@ -1,5 +1,6 @@
 """A CSV file or a workbook as records: one for each row, by the columns' headings."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from slipcheck.model import numerals
@@ -7,8 +8,11 @@ from slipcheck.model.errors import ModelError, require
 from slipcheck.model.importing.cells import UNCALCULATED, Cell, Rows, decimal_mark, is_number, read_cells
 
 
-def read_records(file: Path) -> dict[int, dict[str, Cell]]:
-    """By row number, without the empty cells. Numbers are floats, and a quantity is text with a decimal point."""
+def read_records(file: Path, labels: Collection[str] = ()) -> dict[int, dict[str, Cell]]:
+    """By row number, without the empty cells. Numbers are floats, and a quantity is text with a decimal point.
+
+    Columns with these `labels` as headings, in any letter case, stay as they were typed.
+    """
     try:
         rows, point_assumed = read_cells(file, of_points=False)
         top = _heading_row(rows)
@@ -16,8 +20,10 @@ def read_records(file: Path) -> dict[int, dict[str, Cell]]:
         for column, heading in enumerate(headings):
             require(not heading or heading not in headings[:column], f"'{heading}' heads two columns; remove one")
         rows = {number: row for number, row in rows.items() if number > top and row != rows[top]}
-        mark = decimal_mark(rows, point_assumed, "give it one more decimal, or no mark between thousands")
-        return {number: _record(headings, row, mark, number) for number, row in rows.items()}
+        verbatim = {column for column, heading in enumerate(headings) if heading.lower() in labels}
+        values = {number: [cell for at, cell in enumerate(row) if at not in verbatim] for number, row in rows.items()}
+        mark = decimal_mark(values, point_assumed, "give it one more decimal, or no mark between thousands")
+        return {number: _record(headings, row, verbatim, mark, number) for number, row in rows.items()}
     except ModelError as error:
         raise error.within(file) from None
 
@@ -31,7 +37,9 @@ def _heading_row(rows: Rows) -> int:
     return widest[-1] if first and max(widths.values()) == 1 else widest[0]
 
 
-def _record(headings: list[str], row: list[Cell], mark: numerals.Mark, number: int) -> dict[str, Cell]:
+def _record(
+    headings: list[str], row: list[Cell], verbatim: set[int], mark: numerals.Mark, number: int
+) -> dict[str, Cell]:
     record: dict[str, Cell] = {}
     for column, cell in enumerate(row):
         if cell == "":
@@ -39,7 +47,7 @@ def _record(headings: list[str], row: list[Cell], mark: numerals.Mark, number: i
         if column >= len(headings) or not headings[column]:
             raise ModelError(f"row {number}: '{cell}' has no heading; with decimal commas, part the columns by ;")
         require(cell != UNCALCULATED, f"row {number} has a formula with no saved value; save it from a spreadsheet")
-        numeral, unit = numerals.split(cell) if isinstance(cell, str) else ("", "")
+        numeral, unit = numerals.split(cell) if isinstance(cell, str) and column not in verbatim else ("", "")
         try:
             value = numerals.value_of(numeral, mark) if numeral else cell
         except ValueError as error:

@@ -47,6 +47,7 @@ def init(
 def check(file: ModelFile, as_json: Json = False) -> None:
     """List every problem of a model, without analysing it."""
     from slipcheck.comparisons import model_check
+    from slipcheck.comparisons.outcome import FORMAT
     from slipcheck.terminal import BAD_INPUT
 
     found = model_check.check(file)
@@ -54,7 +55,7 @@ def check(file: ModelFile, as_json: Json = False) -> None:
         _say(f"error: {problem}", err=True)
     if as_json:
         lists = {"problems": found.problems, "warnings": found.warnings}
-        typer.echo(json.dumps({"format": 1, "valid": not found.problems, **lists}))
+        typer.echo(json.dumps({"format": FORMAT, "valid": not found.problems, **lists}))
     elif found.model and not found.problems:
         for line in (f"{file} is valid: {_summary(found.model)}", *(f"warning: {one}" for one in found.warnings)):
             _say(line)

@@ -56,8 +56,9 @@ def view(
 ) -> None:
     """Open the finite-element fields in a window, or save a picture of one."""
     from slipcheck.comparisons.reopening import folder_named, open_results
+    from slipcheck.comparisons.safe_files import write_file
     from slipcheck.comparisons.scene import require_display, scene_of, show
-    from slipcheck.terminal import exit_on_error, show_progress, write_file
+    from slipcheck.terminal import exit_on_error, show_progress
 
     with exit_on_error(), write_file(out, (".png",)) if out else nullcontext() as draft:
         if not out:
