@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from cvxopt import cholmod, matrix, spmatrix
 
+from slipcheck.fem.blas import kernels_for_this_processor
 from slipcheck.model.arrays import Floats, Ints, Mask
+
+with kernels_for_this_processor():
+    from cvxopt import cholmod, matrix, spmatrix
 
 
 class FixedPattern:
