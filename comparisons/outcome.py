@@ -41,6 +41,8 @@ class Results:
     """Methods that were tried unasked: it is no failure if one of them does not apply."""
     stresses: Fields | None = field(default=None, repr=False)
     """The stress method's stresses and displacements."""
+    strip: Fields | None = field(default=None, repr=False)
+    """The stresses and displacements of the last state that stood in three dimensions."""
     notes: tuple[str, ...] = ()
     """Warnings that belong to no single result."""
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from slipcheck.model.results import PileCheck, PileResult
 from slipcheck.model.schema import Model
 
-CHECKED_METHODS = ("fem", "springs", "hajiazizi", "hajiazizi_unreduced")
+CHECKED_METHODS = ("fem", "fem_3d", "springs", "hajiazizi", "hajiazizi_unreduced")
 """Not the printed formulas, which are unsafe, nor Ito-Matsui, which is a load at failure."""
 AT_LIMIT = 0.999
 """A pile that has hinged sits at its capacity, and has not passed."""

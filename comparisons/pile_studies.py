@@ -10,6 +10,7 @@ from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import deflected, joined, reduced, section_of, sliced
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import PileResult, Progress, quiet
 from slipcheck.model.schema import Model
 
@@ -20,14 +21,15 @@ FreeField = Callable[[], dict[float, Floats]]
 """The soil's movement with no piles at each wanted factor at which the slope then stands."""
 
 
-def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
+def pile_check(model: Model, *, three_d: bool = False, progress: Progress = quiet) -> Results:
     """Every row by finite elements, a beam on springs, Hajiazizi and Mazaheri, and Ito and Matsui.
 
-    A model with no section, only `hand_check` values, gets the last three.
+    A model with no section, only `hand_check` values, gets the last three. `three_d` adds a strip of solid elements,
+    which takes minutes.
     """
     from slipcheck.lem.pile_site import site_of, typed_site, unpiled_slide
 
-    if isinstance(model, Model) and not model.regions:
+    if isinstance(model, Model) and not model.regions and not three_d:
         sites = [typed_site(model, pile) for pile in model.piles]
         rows = [_by_formula(model, name, site, None) for name, site in zip(model.pile_names, sites, strict=True)]
         warnings = [note for row in rows for note in row.notes]
@@ -46,13 +48,22 @@ def pile_check(model: Model, *, progress: Progress = quiet) -> Results:
     parts = [water, reduction, deflected(section, srm, mesh, progress)]
     if all(pile.force is not None or not pile.is_wall for pile in model.piles):
         parts.append(sliced(section, ["bishop"], ["circular"], progress))
+    sites = []
     for name, pile in zip(model.pile_names, model.piles, strict=True):
         progress(f"piles: formulas for {name}")
         site = site_of(section, pile, unpiled_slide(section, section.downhill(pile.x, pile.length)))
         field = partial(free_field, section, mesh, pile, srm.face or "right", progress)
         parts.append(_by_formula(model, name, site, None if srm.status == "unsupported" else field))
-    found = joined(section, *parts)
-    return replace(found, piles=tuple(sorted(found.piles, key=lambda pile: model.pile_names.index(pile.name))))
+        sites.append(site)
+    unused = any(pile.interface_ratio != Pile.model_fields["interface_ratio"].default for pile in model.piles)
+    solid = Results(model=model, notes=("interface_ratio is used only by piles --3d",) * unused)
+    if three_d:
+        from slipcheck.comparisons.solid_study import in_three_dimensions
+
+        solid = in_three_dimensions(section, srm, refiner, sites, progress)
+    found = joined(section, *parts, solid)
+    piles = sorted(found.piles, key=lambda pile: model.pile_names.index(pile.name))
+    return replace(found, piles=tuple(piles), strip=solid.strip)
 
 
 def pile_design(model: Model, *, progress: Progress = quiet) -> Results:

@@ -9,6 +9,7 @@ from rich.text import Text
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
 from slipcheck.model.results import Alternative, DesignScan, PileResult
+from slipcheck.model.solid_results import SolidPileResult
 from slipcheck.model.units import UNITS, Units
 
 STATES = {"working": "full strength", "near_collapse": "near collapse"}
@@ -63,6 +64,24 @@ def routes(results: Results) -> Iterator[RenderableType]:
             stories.add_row(literal(pile.name), f"{pile.method}, {state_name(pile)}", literal(story))
     yield stories
     yield Text()
+    yield from _arching(results, units)
+
+
+def _arching(results: Results, units: Units) -> Iterator[RenderableType]:
+    headings = ("at F", f"Slip depth\n{units.length}", "Passes\nin 3D", "Liang's\neta", "Shear\nmismatch")
+    table = plain_table("Arching", "State", right=headings)
+    for pile in results.piles:
+        if isinstance(pile, SolidPileResult) and pile.passing_share is not None:
+            numbers = (pile.at_factor, pile.slip_depth, pile.passing_share, pile.liang_share, pile.shear_mismatch)
+            cells = map(_number, numbers, (".3f", ".3g", ".2f", ".2f", ".1%"))
+            table.add_row(literal(pile.name), state_name(pile), *cells)
+    if table.rows:
+        yield table
+        yield literal(
+            "Passes is the share of the thrust above the slip that goes on beyond the row. "
+            "The mismatch is between shear from the pile's stresses and from the soil's tractions."
+        )
+        yield Text()
 
 
 def checks(results: Results) -> Iterator[RenderableType]:

@@ -20,6 +20,7 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
 from slipcheck.model.results import Fields
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.solid_results import SolidFields
 
 GL_PACKAGES = "libegl1 libegl-mesa0 libgl1-mesa-dri"
 MOVEMENTS = ("displacement", "mechanism")
@@ -33,7 +34,11 @@ LABELS = {
     "stream_function": "stream function ({length}2 per unit time)",
     "material": "material, counted from 1",
     **{f"velocity_{axis}": f"velocity {axis} ({{length}} per unit time)" for axis in "xy"},
-    **{f"stress_{ij}": f"effective stress {ij} ({{stress}}), compression positive" for ij in ("xx", "yy", "xy", "zz")},
+    "part": "0 soil, 1 interface, 2 pile",
+    **{
+        f"stress_{ij}": f"effective stress {ij} ({{stress}}), compression positive"
+        for ij in ("xx", "yy", "zz", "xy", "yz", "xz")
+    },
 }
 
 
@@ -44,6 +49,10 @@ class View:
     array: str
     piles: tuple[Floats, ...] = ()
     """In place of fields: x, y, displacement along x, moment and diameter down each pile."""
+
+    @property
+    def solid(self) -> bool:
+        return isinstance(self.fields, SolidFields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +78,9 @@ def grid_of(results: Results, name: str | None = None) -> Any:
 def to_grid(fields: Fields) -> Any:
     import pyvista
 
-    grid = pyvista.UnstructuredGrid({pyvista.CellType.QUADRATIC_TRIANGLE: fields.triangles}, spatial(fields.points))
+    kinds = pyvista.CellType
+    solid = {kinds.QUADRATIC_TETRA: fields.tetrahedra} if isinstance(fields, SolidFields) else None
+    grid = pyvista.UnstructuredGrid(solid or {kinds.QUADRATIC_TRIANGLE: fields.triangles}, spatial(fields.points))
     for name, values in fields.point_data.items():
         grid.point_data[name] = spatial(values).copy()
     for name, cells in fields.cell_data.items():
@@ -103,6 +114,8 @@ def scene_of(results: Results, field: str | None = None, scale: float | None = N
         raise ModelError(
             f"--field: there is no '{field}' here; {suggest(str(field), views if '.' in str(field) else short)}"
         )
+    # Plane and solid fields need different windows.
+    views = {name: view for name, view in views.items() if view.solid == views[first].solid}
     return Scene(views, first, _outlines(section), section.height, scale)
 
 
@@ -137,7 +150,7 @@ def require_display() -> None:
 def show(scene: Scene, picture: Path | None) -> None:
     """Open a window, or save a picture. VTK crashes where there is no GL, so it gets a process of its own."""
     done = subprocess.run(
-        python_running("slipcheck.comparisons.window"),
+        python_running(f"slipcheck.comparisons.{'solid_window' if scene.views[scene.first].solid else 'window'}"),
         input=pickle.dumps((scene, picture)),
         capture_output=True,
         check=False,

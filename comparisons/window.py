@@ -22,25 +22,12 @@ KEYS = "Left, Right: other fields    d: deformed or not    m: mesh    q: quit"
 
 
 class Window:
+    lit = False
+
     def __init__(self, scene: Scene, off_screen: bool) -> None:
         self.scene, self.name, self.deformed, self.meshed = scene, scene.first, True, True
-        corners = np.vstack(scene.outlines)
-        # Graphics cards keep seven digits, too few for survey coordinates.
-        self._centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
-        wide, tall = np.ptp(corners, axis=0) + 4 * VISIBLE * scene.height
-        pixels = min(0.96 * WIDTH / wide, TALLEST / tall)
-        height = round(tall * pixels) + ABOVE + BELOW
-        self._bar = {"position_x": 0.2, "width": 0.6, "position_y": 25 / height, "height": 55 / height}
-        self.plotter = plotter = pyvista.Plotter(off_screen=off_screen, window_size=[WIDTH, height], title="slipcheck")
-        plotter.set_background("white")
-        for line in scene.outlines:
-            plotter.add_mesh(pyvista.lines_from_points(self._placed(line, 2)), color="black", line_width=1.5)
-        plotter.enable_parallel_projection()
-        middle = (ABOVE - BELOW) / 2 / pixels
-        plotter.camera_position = [(0, middle, 3 * wide), (0, middle, 0), (0, 1, 0)]
-        plotter.camera.parallel_scale = height / 2 / pixels
+        self.plotter = plotter = self._opened(off_screen)
         if not off_screen:
-            plotter.enable_2d_style()
             plotter.add_text(KEYS, position="upper_right", font_size=8, color="gray")
         plotter.add_key_event("Right", lambda: self.step(1))
         plotter.add_key_event("Left", lambda: self.step(-1))
@@ -57,6 +44,27 @@ class Window:
         setattr(self, what, not getattr(self, what))
         self._draw()
 
+    def _opened(self, off_screen: bool) -> Any:
+        scene = self.scene
+        corners = np.vstack(scene.outlines)
+        # Graphics cards keep seven digits, too few for survey coordinates.
+        self._centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        wide, tall = np.ptp(corners, axis=0) + 4 * VISIBLE * scene.height
+        pixels = min(0.96 * WIDTH / wide, TALLEST / tall)
+        height = round(tall * pixels) + ABOVE + BELOW
+        self._bar = {"position_x": 0.2, "width": 0.6, "position_y": 25 / height, "height": 55 / height}
+        plotter = pyvista.Plotter(off_screen=off_screen, window_size=[WIDTH, height], title="slipcheck")
+        plotter.set_background("white")
+        for line in scene.outlines:
+            plotter.add_mesh(pyvista.lines_from_points(self._placed(line, 2)), color="black", line_width=1.5)
+        plotter.enable_parallel_projection()
+        middle = (ABOVE - BELOW) / 2 / pixels
+        plotter.camera_position = [(0, middle, 3 * wide), (0, middle, 0), (0, 1, 0)]
+        plotter.camera.parallel_scale = height / 2 / pixels
+        if not off_screen:
+            plotter.enable_2d_style()
+        return plotter
+
     def _draw(self) -> None:
         plotter, view = self.plotter, self.scene.views[self.name]
         plotter.remove_actor(["field", "edges"], render=False)
@@ -64,7 +72,7 @@ class Window:
             plotter.remove_scalar_bar(title, render=False)
         body, edges, deformation = self._piles(view) if view.piles else self._soil(view)
         bar = {"title": " ", "color": "black", "fmt": "%.4g", "label_font_size": 17}
-        options = {"lighting": False, "reset_camera": False, "render": False}
+        options = {"lighting": self.lit, "reset_camera": False, "render": False}
         colours = _colours(view.array, body[view.array])
         plotter.add_mesh(body, scalars=view.array, name="field", scalar_bar_args=bar | self._bar, **colours, **options)
         plotter.scalar_bar.SetDrawTickLabels("annotations" not in colours)
@@ -88,7 +96,7 @@ class Window:
             sizes = np.hypot(*movement.T)
             scale = self._scale(strain_ceiling(sizes))
             points = points + scale * movement
-            said = (f", deformed x {scale:g}" if key == "displacement" else ", deformed to no scale") * bool(scale)
+            said = deformation_text(key, scale)
         grid.points = self._placed(points, 0)
         if grid[view.array].ndim == 2:
             grid[view.array] = np.linalg.norm(grid[view.array], axis=1)
@@ -114,6 +122,10 @@ class Window:
         return np.column_stack([points - self._centre, np.full(len(points), 2e-3 * layer * self.scene.height)])
 
 
+def deformation_text(key: str, scale: float) -> str:
+    return (f", deformed x {scale:g}" if key == "displacement" else ", deformed to no scale") * bool(scale)
+
+
 def _colours(array: str, values: Floats) -> dict[str, Any]:
     """Maps that are even in lightness; two-sided only for values that are."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
@@ -127,9 +139,9 @@ def _colours(array: str, values: Floats) -> dict[str, Any]:
     return {"cmap": "viridis", "clim": (low, high if high > low else low + 1)}
 
 
-def main() -> None:
+def main(kind: type[Window] = Window) -> None:
     scene, picture = pickle.load(sys.stdin.buffer)
-    plotter = Window(scene, off_screen=picture is not None).plotter
+    plotter = kind(scene, off_screen=picture is not None).plotter
     if picture is None:
         plotter.show()
     else:

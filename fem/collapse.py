@@ -13,10 +13,11 @@ import numpy as np
 from slipcheck.fem.central_path import FACTORS, Proposal, proposals
 from slipcheck.fem.newton import equilibrate, work
 from slipcheck.fem.strength import Reduction
-from slipcheck.fem.stress_space import StressSpace
+from slipcheck.fem.stress_space import Space, StressSpace
 from slipcheck.fem.system import State, System
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.results import Progress, quiet
 
 WIDTH = 2e-3
 """The relative width of bracket aimed at."""
@@ -52,17 +53,25 @@ def find_collapse(
     reduction: Reduction = PLAIN,
     width: float = WIDTH,
 ) -> Collapse:
-    """Raises NoAnswer if there is no collapse in FACTORS, or if the bracket stays wider than WIDEST."""
+    """In plane strain. Raises NoAnswer if there is no collapse in FACTORS, or the bracket stays wider than WIDEST."""
     elastic = system.elastic_step(system.unstressed, load)
     if not elastic.stress.any():
         raise NoAnswer("nothing loads the section", "no_collapse")
     space = StressSpace(system, elastic, reduction)
     if not len(space.owner):
         raise NoAnswer("every material is rigid", "no_collapse")
-    stands, runs = 0.0, np.inf
-    state, mechanism, rivals = elastic, elastic.displacement, elastic.displacement
-    for proposal in islice(proposals(space, load, guess or space.rough_factor(), width), ITERATIONS):
-        if proposal.gap > 0.02:
+    return collapse_in(space, load, load_size, guess or space.rough_factor(), width)
+
+
+def collapse_in(
+    space: Space, load: Floats, load_size: float, guess: float, width: float, progress: Progress = quiet
+) -> Collapse:
+    """As `find_collapse`, in any space of stresses."""
+    stands, runs, state = 0.0, np.inf, space.system.unstressed
+    mechanism = rivals = state.displacement
+    for count, proposal in enumerate(islice(proposals(space, load, guess, width), ITERATIONS), 1):
+        progress(f"iteration {count}")
+        if proposal.gap > 0.02 or count == 1:
             rivals = proposal.mechanism
         promising = proposal.gap < WIDEST or proposal.standing_factor > FACTORS[1]
         if promising and (found := _standing(space, proposal, load, load_size, stands, width)):
@@ -86,7 +95,7 @@ def find_collapse(
 
 
 def _standing(
-    space: StressSpace, proposal: Proposal, load: Floats, load_size: float, best: float, width: float
+    space: Space, proposal: Proposal, load: Floats, load_size: float, best: float, width: float
 ) -> tuple[float, State] | None:
     """A factor above `best` at which the proposed stresses stand, if there is one close to that proposed."""
     start = space.state(proposal.stress)

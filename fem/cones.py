@@ -11,6 +11,11 @@ def dot(a: Floats, b: Floats) -> Floats:
     return np.asarray(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
 
 
+def spread(z: Floats) -> Floats:
+    """How far the least eigenvalue lies below z0."""
+    return np.asarray(np.hypot(z[1], z[2]))
+
+
 def determinant(z: Floats) -> Floats:
     radius = np.sqrt(z[1] ** 2 + z[2] ** 2)
     return np.asarray((z[0] - radius) * (z[0] + radius))

@@ -1,46 +1,69 @@
 """The meshed soil: its basis, its supports and its outer edges."""
 
+from typing import Any
+
 import numpy as np
 import shapely
-from skfem import Basis, ElementTriP2
+from skfem import Basis, ElementTetP2, ElementTriP2
 
 from slipcheck.meshing.generate import SectionMesh
-from slipcheck.model.arrays import Floats, Ints, Mask
+from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.section import Section
 
 
-class Continuum:
-    """Six-node triangles with three integration points. The underside is fixed; the two ends are on rollers."""
+class Body:
+    """Quadratic triangles or tetrahedra. The underside is fixed; the two ends, and a strip's sides, are on rollers."""
 
-    def __init__(self, section: Section, mesh: SectionMesh) -> None:
-        self.section, self.mesh = section, mesh
-        self.basis = Basis(mesh.triangles, ElementTriP2(), intorder=2)
+    def __init__(self, section: Section, cells: Any, soil: Ints) -> None:
+        """`cells` is a scikit-fem mesh, and `soil` the material index of each of its elements."""
+        self.section, self.soil, self.dimension = section, soil, len(cells.p)
+        self.basis = Basis(cells, ElementTriP2() if self.dimension == 2 else ElementTetP2(), intorder=2)
         self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, dtype=np.int64)
         self.gradients = np.array([shape[0].grad for shape in self.basis.basis]).transpose(2, 3, 0, 1).copy()
         self.weights: Floats = np.ascontiguousarray(self.basis.dx)
-        self.x, self.y = np.asarray(self.basis.global_coordinates())
-        self.soils = section.soils[mesh.soil]
-        poisson = self.soils["poisson"]
-        shear = self.soils["modulus"] / (2 * (1 + poisson))
-        self.moduli = np.column_stack([2 * shear * poisson / (1 - 2 * poisson), shear])
-        """Lame's two constants for each element."""
+        self.x, self.y = np.asarray(self.basis.global_coordinates())[:2]
+        self.soils = section.soils[soil]
+        self.moduli = lame_constants(self.soils)
         self.placed = np.ones(len(self.nodes), dtype=bool)
         """The elements that exist yet."""
-        self.unknowns = 2 * int(self.basis.N)
+        self.unknowns = self.dimension * int(self.basis.N)
+        self.fixed = np.zeros(self.unknowns, dtype=bool)
+        fixed, outer = self.fixed.reshape(-1, self.dimension), cells.boundary_facets()
+        if self.dimension == 3:
+            on_side = np.ptp(cells.p[2, cells.facets[:, outer]], axis=0) < 1e-6 * np.ptp(cells.p[2])
+            fixed[self.basis.get_dofs(outer[on_side]).flatten(), 2] = True
+            outer = outer[~on_side]
 
-        triangles = mesh.triangles
-        outer = triangles.boundary_facets()
-        ends = triangles.p[:, triangles.facets[:, outer]]
+        ends = facet_ends(cells, outer)
         on_floor = self._on_floor(ends)
         sides = (np.abs(ends[0] - side).max(axis=0) <= section.tolerance for side in (section.left, section.right))
         on_roller = np.logical_or(*sides)
         self.open_edges = outer[~on_floor & ~on_roller]
         self.floor_edges, self.roller_edges = outer[on_floor], outer[on_roller & ~on_floor]
         self.roller_nodes = self.basis.get_dofs(outer[on_roller]).flatten()
-        self.fixed = np.zeros(self.unknowns, dtype=bool)
-        self.fixed[2 * self.roller_nodes] = True
-        self.fixed.reshape(-1, 2)[self.basis.get_dofs(outer[on_floor]).flatten()] = True
+        fixed[self.roller_nodes, 0] = True
+        fixed[self.basis.get_dofs(outer[on_floor]).flatten()] = True
+
+    def _on_floor(self, ends: Floats) -> Mask:
+        section = self.section
+        dots = shapely.points(np.stack([ends[:, 0].T, ends[:, 1].T, ends.mean(axis=1).T]))
+
+        def lies_on(line: Floats) -> Mask:
+            return np.asarray(shapely.dwithin(shapely.LineString(line), dots, section.tolerance).all(axis=0))
+
+        found = lies_on(section.floor)
+        for face in section.undercut_faces:
+            found &= ~lies_on(face)
+        return found
+
+
+class Continuum(Body):
+    """A section in plane strain: six-node triangles with three integration points."""
+
+    def __init__(self, section: Section, mesh: SectionMesh) -> None:
+        super().__init__(section, mesh.triangles, mesh.soil)
+        self.mesh = mesh
 
     def nodes_along(self, line: Floats, what: str) -> tuple[Ints, Floats]:
         """The corner and middle nodes on a line that the mesh follows, in order, and their distances from the first."""
@@ -54,14 +77,18 @@ class Continuum:
         nodes = nodes[np.argsort(shapely.line_locate_point(path, dots[nodes]))]
         return nodes, np.r_[0, np.cumsum(np.hypot(*np.diff(nodes_at[nodes], axis=0).T))]
 
-    def _on_floor(self, ends: Floats) -> Mask:
-        section = self.section
-        dots = shapely.points(np.stack([ends[:, 0].T, ends[:, 1].T, ends.mean(axis=1).T]))
 
-        def lies_on(line: Floats) -> Mask:
-            return np.asarray(shapely.dwithin(shapely.LineString(line), dots, section.tolerance).all(axis=0))
+def lame_constants(soils: Records) -> Floats:
+    """(records, 2) lambda and G."""
+    poisson = soils["poisson"]
+    shear = soils["modulus"] / (2 * (1 + poisson))
+    return np.column_stack([2 * shear * poisson / (1 - 2 * poisson), shear])
 
-        found = lies_on(section.floor)
-        for face in section.undercut_faces:
-            found &= ~lies_on(face)
-        return found
+
+def facet_ends(cells: Any, facets: Ints) -> Floats:
+    """(x and y, 2, facets) the ends of edges; or of the lines that faces on the outline make in the section."""
+    corners = cells.p[:2, cells.facets[:, facets]]
+    if corners.shape[1] == 2:
+        return np.asarray(corners)
+    first = np.hypot(*(corners - np.roll(corners, -1, axis=1))).argmax(axis=0)
+    return np.asarray(corners[:, [first, (first + 1) % 3], np.arange(len(facets))])

@@ -7,7 +7,7 @@ import numpy as np
 
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.loading import Loading
-from slipcheck.fem.staging import History
+from slipcheck.fem.staging import History, walk
 from slipcheck.fem.system import State, System
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats
@@ -42,7 +42,9 @@ class LiftedHistory(History):
 
     def _place(self, elastic: bool) -> None:
         def loaded(system: System, state: State, before: Floats, after: Floats) -> State:
-            return system.elastic_step(state, after) if elastic else self._walk(system, state, (before, 1), (after, 1))
+            if elastic:
+                return system.elastic_step(state, after)
+            return walk(system, state, self.loading.size, (before, 1), (after, 1))
 
         state, load = self.system.unstressed, np.zeros(self.continuum.unknowns)
         old = np.zeros(len(self.continuum.nodes), dtype=bool)

@@ -4,10 +4,11 @@ With associated flow, equilibrium minimises a convex energy, so a line search on
 """
 
 from collections.abc import Callable
+from itertools import combinations_with_replacement
 
 import numpy as np
 
-from slipcheck.fem.system import Limits, State, System, Tangent
+from slipcheck.fem.system import Limits, State, Structure, Tangent
 from slipcheck.model.arrays import Floats
 
 Attempt = tuple[State, Tangent, Floats]
@@ -25,7 +26,7 @@ def work(force: Floats, displacement: Floats) -> float:
 
 
 def equilibrate(
-    system: System,
+    system: Structure,
     old: State,
     load: Floats,
     load_size: float,
@@ -66,15 +67,16 @@ def equilibrate(
     return state if (np.abs(residual) <= allowed).all() else None
 
 
-def _stiffness_missed(system: System, step: Floats, stress_change: Floats, tangent: Tangent) -> Floats:
+def _stiffness_missed(system: Structure, step: Floats, stress_change: Floats, tangent: Tangent) -> Floats:
     """How much stiffer than `tangent` each point was over a step, as a share of its elastic stiffness.
 
     Points at the apex or in a crack have no stiffness until they close. Left undamped, they cut every step short.
     """
     strain = system.strain(step)
-    xx, yy, xy = np.moveaxis(strain, 2, 0)
-    squares = np.stack([xx * xx, 2 * xx * yy, 2 * xx * xy, yy * yy, 2 * yy * xy, xy * xy], axis=2)
-    missed = (stress_change[..., :3] * strain).sum(axis=2) - (tangent.soil * squares).sum(axis=2)
+    count = strain.shape[2]
+    pairs = combinations_with_replacement(range(count), 2)
+    squares = np.stack([(1 if i == j else 2) * strain[..., i] * strain[..., j] for i, j in pairs], axis=2)
+    missed = (stress_change[..., :count] * strain).sum(axis=2) - (tangent.soil * squares).sum(axis=2)
     return np.asarray(missed / ((system.elastic.soil * squares).sum(axis=2) + 1e-300))
 
 

@@ -14,7 +14,7 @@ from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.newton import equilibrate
 from slipcheck.fem.strength import Reduction
-from slipcheck.fem.system import State, System
+from slipcheck.fem.system import State, Structure, System
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
@@ -42,24 +42,28 @@ class History:
         self._rate = self.state.displacement  # per unit of F over the last step, to start the next from
         self.settled = np.zeros(continuum.unknowns)
         """The soil's displacement under weight and water."""
-        self.first_factor = 1.0
-        """The factor at which the slope was built: below 1 if it needed more strength to stand."""
 
     @cached_property
     def stands_to(self) -> float:
         """The highest factor shown to stand under every load, on this mesh."""
         return self._stands_to(self.system, self._load)
 
-    def build(self) -> None:
-        """Apply every load, at full strength or else at the least raised strength that stands."""
+    @cached_property
+    def first_factor(self) -> float:
+        """The factor at which the slope is built: below 1 if it needs more strength to stand."""
         bare_stands_to = self.stands_to
         if self._bare is not self.system or not np.array_equal(self._gravity, self._load):
             bare_stands_to = self._stands_to(self._bare, self._gravity)
-        self.factor = self.first_factor = factor = min(1, NEAR_COLLAPSE * min(self.stands_to, bare_stands_to))
-        settled = self._walk(self._bare, self._bare.unstressed, (0 * self._gravity, factor), (self._gravity, factor))
+        return min(1, NEAR_COLLAPSE * min(self.stands_to, bare_stands_to))
+
+    def build(self) -> None:
+        """Apply every load, at full strength or else at the least raised strength that stands."""
+        self.factor = factor = self.first_factor
+        size = self.loading.size
+        settled = walk(self._bare, self._bare.unstressed, size, (0 * self._gravity, factor), (self._gravity, factor))
         self.settled = settled.displacement[: self.continuum.unknowns]
         start = self.system.padded(self.loading.gravity)
-        self.state = self._walk(self.system, self._installed(settled), (start, factor), (self._load, factor))
+        self.state = walk(self.system, self._installed(settled), size, (start, factor), (self._load, factor))
 
     def build_elastic(self) -> None:
         settled = self._bare.elastic_step(self._bare.unstressed, self._gravity)
@@ -69,8 +73,13 @@ class History:
         """Raises NoAnswer, and keeps the last state, if no equilibrium is found."""
         before, step = self.state, factor - self.factor
         if step:
-            self.state = self._walk(
-                self.system, before, (self._load, self.factor), (self._load, factor), self._rate * step
+            self.state = walk(
+                self.system,
+                before,
+                self.loading.size,
+                (self._load, self.factor),
+                (self._load, factor),
+                self._rate * step,
             )
             self.factor, self._rate = factor, (self.state.displacement - before.displacement) / step
 
@@ -126,23 +135,24 @@ class History:
                 force[self.system.links_of(member)] = settled.link_force[self._bare.links_of(old)]
         return State(displacement, settled.stress, force)
 
-    def _walk(
-        self,
-        system: System,
-        state: State,
-        start: tuple[Floats, float],
-        end: tuple[Floats, float],
-        guess: Floats | float = 0,
-    ) -> State:
-        """Go from one (load, factor) to another, in smaller steps wherever Newton fails."""
-        done, step = 0.0, 1.0
-        while done < 1:
-            share = min(done + step, 1)
-            load, factor = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
-            limits = system.limits(Reduction(factor))
-            found = equilibrate(system, state, load, self.loading.size, limits, guess=guess * (share - done))
-            if found:
-                state, done = found, share
-            elif (step := step / 2) < 1 / 8:
-                raise NoAnswer(f"Newton's method found no equilibrium at F = {factor:.3f}", "undecided")
-        return state
+
+def walk(
+    system: Structure,
+    state: State,
+    load_size: float,
+    start: tuple[Floats, float],
+    end: tuple[Floats, float],
+    guess: Floats | float = 0,
+) -> State:
+    """Go from one (load, factor) to another, in smaller steps wherever Newton fails."""
+    done, step = 0.0, 1.0
+    while done < 1:
+        share = min(done + step, 1)
+        load, factor = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+        limits = system.limits(Reduction(factor))
+        found = equilibrate(system, state, load, load_size, limits, guess=guess * (share - done))
+        if found:
+            state, done = found, share
+        elif (step := step / 2) < 1 / 8:
+            raise NoAnswer(f"Newton's method found no equilibrium at F = {factor:.3f}", "undecided")
+    return state

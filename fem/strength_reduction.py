@@ -10,6 +10,7 @@ from slipcheck.fem.scope import refuse_unsupported, shaking_faces
 from slipcheck.fem.skin import skin_warnings
 from slipcheck.meshing.generate import SectionMesh, generate
 from slipcheck.meshing.sizes import adapted_sizes, first_sizes
+from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Progress, ReductionResult, Refinement, quiet
 from slipcheck.model.section import Section
@@ -36,6 +37,14 @@ class Stopping(NamedTuple):
 USUAL = Stopping()
 
 
+def mesh_warnings(change: float | None, settled: float) -> list[str]:
+    if change is None:
+        return ["the mesh is fixed, so its error is unknown; a coarse mesh overstates F"]
+    return [f"F had not settled: it changed by {change:+.2%} on the last mesh, and may be lower"] * (
+        abs(change) >= settled
+    )
+
+
 class Refiner:
     """The sequence of meshes for one direction of shaking."""
 
@@ -55,6 +64,11 @@ class Refiner:
     @property
     def change(self) -> float | None:
         return self.factor / self.history[-2].factor_of_safety - 1 if len(self.history) > 1 else None
+
+    @property
+    def refinement(self) -> Floats:
+        """For each element of the last mesh, the strain by which the next is sized."""
+        return self._wanted.mechanism.refinement
 
     def refine(self, progress: Progress) -> None:
         """Solve the next mesh, or raise NoAnswer: a coarser mesh's factor would be on the unsafe side."""
@@ -88,10 +102,7 @@ class Refiner:
     def result(self) -> ReductionResult:
         mechanism, last = self._wanted.mechanism, self.history[-1]
         warnings = mechanism.warnings() + skin_warnings(self.section, self.factor)
-        if self.change is None:
-            warnings.append("the mesh is fixed, so its error is unknown; a coarse mesh overstates F")
-        elif abs(self.change) >= (self._stopping.change or USUAL.change):
-            warnings.append(f"F had not settled: it changed by {self.change:+.2%} on the last mesh, and may be lower")
+        warnings += mesh_warnings(self.change, self._stopping.change or USUAL.change)
         return ReductionResult(
             method=self.method,
             factor_of_safety=self.factor,
@@ -116,9 +127,7 @@ class Refiner:
     def _next_mesh(self) -> SectionMesh:
         section, budget = self.section, BUDGETS[len(self.history)]
         if self.history:
-            return generate(
-                section, adapted_sizes(section, self.mesh.triangles, self._wanted.mechanism.refinement, budget)
-            )
+            return generate(section, adapted_sizes(section, self.mesh.triangles, self.refinement, budget))
         return generate(section, section.model.mesh.size or first_sizes(section, budget))
 
 

@@ -1,6 +1,7 @@
 """Soil, piles, bars and facings together: forces and stiffness as functions of the displacements."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -9,19 +10,20 @@ import numpy as np
 from slipcheck.fem import assembly
 from slipcheck.fem.bar import Bar
 from slipcheck.fem.cholesky import FixedPattern
-from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.continuum import Body, Continuum
 from slipcheck.fem.links import Links
 from slipcheck.fem.pile_row import PileRow
 from slipcheck.fem.plate import Plate
+from slipcheck.fem.solid import assembly as solid_assembly
 from slipcheck.fem.strength import ELASTIC, Reduction
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.pile_schema import Pile
 
 
 class State(NamedTuple):
     displacement: Floats
     stress: Floats
-    """(elements, points, 4) effective xx, yy, xy, zz; tension positive."""
+    """(elements, points, 4) effective xx, yy, xy, zz; tension positive. A solid has xx, yy, zz, xy, yz, xz."""
     link_force: Floats
 
 
@@ -63,14 +65,72 @@ class Supports(NamedTuple):
 
 class Tangent(NamedTuple):
     soil: Floats
-    """(elements, points, 6) entries of the symmetric matrix."""
+    """(elements, points, entries) the upper triangle of the symmetric matrix, row by row."""
     links: Floats
 
     def plus(self, other: "Tangent", soil_share: Floats, link_share: float) -> "Tangent":
         return Tangent(self.soil + soil_share[..., None] * other.soil, self.links + link_share * other.links)
 
 
-class System:
+class Structure:
+    """Elements and links, in two dimensions or three: all that Newton's method needs."""
+
+    def __init__(self, body: Body, links: Links, free: Mask) -> None:
+        self.body, self.moduli, self.links, self.free, self.unknowns = body, body.moduli, links, free, len(free)
+        self._loops = assembly if body.dimension == 2 else solid_assembly
+        unknowns = (body.dimension * body.nodes[:, :, None] + np.arange(body.dimension)).reshape(len(body.nodes), -1)
+        self.matrix = FixedPattern([unknowns, links.unknowns], free)
+        shape = (*body.weights.shape, 2 * body.dimension)
+        self.unstressed = State(np.zeros(self.unknowns), np.zeros(shape), np.zeros(len(links.lever)))
+
+    @cached_property
+    def elastic(self) -> Tangent:
+        return self.respond(self.unstressed, self.unstressed.displacement, self.limits(ELASTIC))[1]
+
+    @cached_property
+    def load_share(self) -> Floats:
+        """The share of an even body force that falls on each unknown."""
+        return np.repeat(self._nodal_share(), self.body.dimension)
+
+    def limits(self, reduction: Reduction) -> Limits:
+        raise NotImplementedError
+
+    def strain(self, displacement: Floats) -> Floats:
+        return np.asarray(self._loops.strains(self.body.gradients, self.body.nodes, displacement))
+
+    def respond(self, old: State, displacement: Floats, limits: Limits) -> tuple[State, Tangent]:
+        """One elastoplastic step from `old` to `displacement`."""
+        step = displacement - old.displacement
+        stress, tangent = self._loops.stresses(old.stress, self.strain(step), limits.soil, self.moduli)
+        trial = old.link_force + self.links.stiffness * self.links.stretch(step)
+        force = np.minimum(np.maximum(trial, limits.links[0]), limits.links[1])
+        return State(displacement, stress, force), Tangent(tangent, self.links.stiffness * (force == trial))
+
+    def internal_force(self, stress: Floats, link_force: Floats) -> Floats:
+        soil = self.body
+        force: Floats = self._loops.nodal_forces(soil.gradients, soil.weights, soil.nodes, stress, self.unknowns)
+        return force + self.links.nodal_forces(link_force, self.unknowns) if len(link_force) else force
+
+    def stiffness(self, tangent: Tangent) -> Floats:
+        """The values of the stiffness matrix, in the order of `matrix`."""
+        soil, values = self.body, self.matrix.zeros()
+        self._loops.add_stiffness(soil.gradients, soil.weights, tangent.soil, self.matrix.slots[0], values)
+        self.links.add_stiffness(tangent.links, self.matrix.slots[1], values)
+        return values
+
+    def elastic_step(self, old: State, load: Floats) -> State:
+        """The state under `load` if nothing yields on the way from `old`."""
+        self.matrix.factorise(self.stiffness(self.elastic))
+        step = self.matrix.solve(load - self.internal_force(old.stress, old.link_force))
+        return self.respond(old, old.displacement + step, self.limits(ELASTIC))[0]
+
+    def _nodal_share(self) -> Floats:
+        soil, each = self.body, self.body.nodes.shape[1]
+        area = np.bincount(soil.nodes.ravel(), np.repeat(soil.weights.sum(axis=1) / each, each))
+        return np.asarray(np.maximum(area, 1e-2 * np.median(area)) / area.sum())
+
+
+class System(Structure):
     def __init__(self, continuum: Continuum, piles: Sequence[Pile], supports: Supports | None = None) -> None:
         """With these piles, and all the section's reinforcement and facings."""
         self.continuum, self.unknowns, section = continuum, continuum.unknowns, continuum.section
@@ -79,20 +139,20 @@ class System:
         self.bars = [self._added(Bar(continuum, element, self.unknowns)) for element in section.reinforcement]
         for panel in section.panels:
             self._added(Plate(continuum, panel, self.unknowns))
-        self.free = np.r_[~continuum.fixed, np.ones(self.unknowns - continuum.unknowns, dtype=bool)]
-        self.free[[unknown for member in self.members for unknown in member.fixed]] = False
+        free = np.r_[~continuum.fixed, np.ones(self.unknowns - continuum.unknowns, dtype=bool)]
+        free[[unknown for member in self.members for unknown in member.fixed]] = False
 
         parts = [member.links() for member in self.members]
         self._most_push = supports.most if supports else np.empty(0)
-        self.links = Links.joined([*parts, supports.links] if supports else parts)
+        links = Links.joined([*parts, supports.links] if supports else parts)
         self._member_links = [slice(*ends) for ends in pairwise(np.cumsum([0] + [len(part.lever) for part in parts]))]
-        element_unknowns = (2 * continuum.nodes[:, :, None] + np.arange(2)).reshape(-1, 12)
-        self.matrix = FixedPattern([element_unknowns, self.links.unknowns], self.free)
+        super().__init__(continuum, links, free)
 
-        shape = (*continuum.weights.shape, 4)
-        self.unstressed = State(np.zeros(self.unknowns), np.zeros(shape), np.zeros(len(self.links.lever)))
-        self.elastic = self.respond(self.unstressed, self.unstressed.displacement, self.limits(ELASTIC))[1]
-        self.load_share = self._load_share()
+    @cached_property
+    def load_share(self) -> Floats:
+        """A member's unknowns have that of the soil beside them."""
+        nodal = self._nodal_share()
+        return np.concatenate([np.repeat(nodal, 2), *(member.load_share(nodal) for member in self.members)])
 
     def links_of(self, member: Member) -> slice:
         return self._member_links[self.members.index(member)]
@@ -106,43 +166,7 @@ class System:
         links = np.hstack([*(member.limits(reduction) for member in self.members), pushing])
         return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), links)
 
-    def strain(self, displacement: Floats) -> Floats:
-        return assembly.strains(self.continuum.gradients, self.continuum.nodes, displacement)
-
-    def respond(self, old: State, displacement: Floats, limits: Limits) -> tuple[State, Tangent]:
-        """One elastoplastic step from `old` to `displacement`."""
-        step = displacement - old.displacement
-        stress, tangent = assembly.stresses(old.stress, self.strain(step), limits.soil, self.continuum.moduli)
-        trial = old.link_force + self.links.stiffness * self.links.stretch(step)
-        force = np.minimum(np.maximum(trial, limits.links[0]), limits.links[1])
-        return State(displacement, stress, force), Tangent(tangent, self.links.stiffness * (force == trial))
-
-    def internal_force(self, stress: Floats, link_force: Floats) -> Floats:
-        soil = self.continuum
-        force = assembly.nodal_forces(soil.gradients, soil.weights, soil.nodes, stress, self.unknowns)
-        return force + self.links.nodal_forces(link_force, self.unknowns) if len(link_force) else force
-
-    def stiffness(self, tangent: Tangent) -> Floats:
-        """The values of the stiffness matrix, in the order of `matrix`."""
-        soil, values = self.continuum, self.matrix.zeros()
-        assembly.add_stiffness(soil.gradients, soil.weights, tangent.soil, self.matrix.slots[0], values)
-        self.links.add_stiffness(tangent.links, self.matrix.slots[1], values)
-        return values
-
-    def elastic_step(self, old: State, load: Floats) -> State:
-        """The state under `load` if nothing yields on the way from `old`."""
-        self.matrix.factorise(self.stiffness(self.elastic))
-        step = self.matrix.solve(load - self.internal_force(old.stress, old.link_force))
-        return self.respond(old, old.displacement + step, self.limits(ELASTIC))[0]
-
     def _added(self, member: _Member) -> _Member:
         self.members.append(member)
         self.unknowns += len(member.own_unknowns)
         return member
-
-    def _load_share(self) -> Floats:
-        """The share of an even body force that falls on each unknown. A member's has that of the soil beside it."""
-        soil = self.continuum
-        area = np.bincount(soil.nodes.ravel(), np.repeat(soil.weights.sum(axis=1) / 6, 6))
-        nodal = np.maximum(area, 1e-2 * np.median(area)) / area.sum()
-        return np.concatenate([np.repeat(nodal, 2), *(member.load_share(nodal) for member in self.members)])

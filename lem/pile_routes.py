@@ -34,7 +34,7 @@ def hajiazizi(site: Site, blank: PileResult) -> list[PileResult]:
     if pile.head != "free":
         site.warnings.append("Hajiazizi's cantilever has a free head; it does not use the pile's own head condition")
     try:
-        corrected, printed = _shares(site)
+        corrected, printed = shares(site)
     except NoAnswer as why:
         return [replace(blank, status=why.status, reason=str(why)), whole]
 
@@ -126,7 +126,7 @@ def _net(shares: dict[str, float]) -> float:
     return shares["wedge_factor"] * (1 - shares["transfer_factor"])
 
 
-def _shares(site: Site) -> tuple[dict[str, float], dict[str, float]]:
+def shares(site: Site) -> tuple[dict[str, float], dict[str, float]]:
     """Alpha and eta with what went into them: corrected, then as printed."""
     section, pile, known = site.section, site.pile, site.known
     ground = ground_along(section, pile, known["slip_depth"] * np.linspace(0.0025, 0.9975, 200))

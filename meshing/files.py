@@ -8,6 +8,7 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.results import Fields
+from slipcheck.model.solid_results import SolidFields
 
 FORMATS = {".vtu": "vtu", ".vtk": "vtk", ".msh": "gmsh22"}
 MARK = "written by slipcheck"
@@ -15,11 +16,12 @@ MARK = "written by slipcheck"
 
 
 def write_fields(fields: Fields, file: Path, materials: Sequence[str] = ()) -> None:
-    """Write six-node triangles in the format that the file's ending names. A `.msh` holds only the materials."""
+    """Write the elements in the format that the file's ending names. A `.msh` holds only the materials."""
     import meshio
 
     kind = FORMATS[file.suffix.lower()]
-    mesh = meshio.Mesh(spatial(fields.points), [("triangle6", fields.triangles)])
+    cells = ("tetra10", fields.tetrahedra) if isinstance(fields, SolidFields) else ("triangle6", fields.triangles)
+    mesh = meshio.Mesh(spatial(fields.points), [cells])
     if kind == "gmsh22":
         mesh.cell_data = {tag: [fields.cell_data["material"]] for tag in ("gmsh:physical", "gmsh:geometrical")}
         names = (re.sub(r'["\\\x00-\x1f]', "_", name) for name in materials)  # the format has no escapes
@@ -40,11 +42,15 @@ def read_fields(file: Path) -> Fields:
     import meshio
 
     mesh = meshio.vtu.read(file)
+    cell_data = {name: values[0] for name, values in mesh.cell_data.items()}
+    if "tetra10" in mesh.cells_dict:
+        cells = mesh.cells_dict["tetra10"].astype(np.int64)
+        return SolidFields(points=mesh.points, tetrahedra=cells, point_data=mesh.point_data, cell_data=cell_data)
     return Fields(
         points=mesh.points[:, :2].copy(),
         triangles=mesh.cells_dict["triangle6"].astype(np.int64),
         point_data={name: _planar(values) for name, values in mesh.point_data.items()},
-        cell_data={name: values[0] for name, values in mesh.cell_data.items()},
+        cell_data=cell_data,
     )
 
 
@@ -54,4 +60,4 @@ def _planar(values: Floats) -> Floats:
 
 def spatial(values: Floats) -> Floats:
     """VTK wants three components in a vector."""
-    return np.pad(values, ((0, 0), (0, 1))) if values.ndim == 2 else values
+    return np.pad(values, ((0, 0), (0, 3 - values.shape[1]))) if values.ndim == 2 else values

@@ -9,7 +9,7 @@ import numpy as np
 from skfem import MeshTri
 
 from slipcheck.meshing.plan import Patch, patches
-from slipcheck.meshing.session import gmsh_session
+from slipcheck.meshing.session import gmsh_session, meshed
 from slipcheck.meshing.sizes import TRIANGLE_AREA, SizeField, areas, first_sizes
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import ModelError, NoAnswer
@@ -71,16 +71,12 @@ def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats]
             gmsh.model.mesh.generate(2)
         except Exception as error:  # noqa: BLE001  Gmsh raises nothing narrower
             raise NoAnswer(f"Gmsh could not mesh the section: {error}") from None
-        tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        corners = [gmsh.model.mesh.getElementsByType(2, surface)[1].reshape(-1, 3) for surface in surfaces]
-    used, triangles = np.unique(np.concatenate(corners), return_inverse=True)
-    order = np.argsort(tags)
-    points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags[order], used)], :2] * scale + origin
-    mesh = MeshTri(points.T.copy(), triangles.T.copy())
+        points, triangles, counts = meshed(gmsh, surfaces, 2)
+    mesh = MeshTri((points * scale + origin).T.copy(), triangles.T.copy())
     area = areas(mesh)
     if area.min() <= 0 or abs(area.sum() - section.outline.area) > section.tolerance * section.outline.length:
         raise NoAnswer("Gmsh's triangles do not tile the section; look for slivers between its lines")
-    return SectionMesh(mesh, np.repeat([patch.soil for patch in plan], [len(block) for block in corners]))
+    return SectionMesh(mesh, np.repeat([patch.soil for patch in plan], counts))
 
 
 def _draw(gmsh: Any, plan: Sequence[Patch], origin: Floats, scale: float) -> list[int]:

@@ -1,10 +1,13 @@
 """Gmsh's global state, opened and closed safely."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 
 SYSTEM_PACKAGES = (
@@ -34,3 +37,14 @@ def gmsh_session() -> Iterator[Any]:
             yield gmsh
         finally:
             gmsh.finalize()
+
+
+def meshed(gmsh: Any, entities: Iterable[int], dimension: int) -> tuple[Floats, Ints, list[int]]:
+    """The points and the triangles or tetrahedra of these surfaces or volumes, and how many each has."""
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    kind = gmsh.model.mesh.getElementType("triangle" if dimension == 2 else "tetrahedron", 1)
+    corners = [gmsh.model.mesh.getElementsByType(kind, entity)[1].reshape(-1, dimension + 1) for entity in entities]
+    used, cells = np.unique(np.concatenate(corners), return_inverse=True)
+    order = np.argsort(tags)
+    points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags[order], used)], :dimension]
+    return points, cells, [len(block) for block in corners]

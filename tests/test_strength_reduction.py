@@ -210,3 +210,17 @@ def test_a_water_line_that_steps_at_a_vertical_face(levels):
     water = {"piezometric_line": [[0, levels[0]], [15, levels[0]], [15, levels[1]], [30, levels[1]]]}
     model = slope(cut, {"unit_weight": 20, "cohesion": 25, "friction_angle": 25}, water=water)
     assert srm(model).factor_of_safety == pytest.approx(factor(model, "spencer", "circular"), rel=0.04)
+
+
+def test_a_thin_strong_wall_is_not_taken_to_yield():
+    clay = {"unit_weight": 18, "cohesion": 10, "friction_angle": 0}
+    model = slipcheck.Model(
+        materials={"clay": clay, "wall": clay | {"cohesion": 20_000, "reduced": False}},
+        regions=[
+            {"material": "wall", "polygon": [[0, -2], [0.25, -2], [0.25, 3], [0, 3], [0, 0]]},
+            {"material": "clay", "polygon": [[0.25, -2], [8, -2], [8, 3], [0.25, 3]]},
+            {"material": "clay", "polygon": [[-4, -2], [0, -2], [0, 0], [-4, 0]]},
+        ],
+    )
+    # Clay with no strength at all bends it by 351 kN m/m, against a capacity of c t^2 / 2 = 625.
+    assert srm(model, mesh_size=0.5).status in ("no_collapse", "undecided")

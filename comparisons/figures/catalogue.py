@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from slipcheck.comparisons.figures import along_surface, dam, factors, flow_net, mechanism, more, piles, section
+from slipcheck.comparisons.figures import along_surface, arch, dam, factors, flow_net, mechanism, more, piles, section
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.outcome import Results
 
@@ -13,6 +13,8 @@ FIGURES: dict[str, Callable[[Results], Iterable[Plot]]] = {
     "along_surface": along_surface.stress_plots,
     "displacement": piles.displacement_plots,
     "piles": piles.pile_plots,
+    "arch": arch.arch_plots,
+    "strip": arch.strip_plots,
     "design": piles.design_plots,
     "seepage": flow_net.flow_net_plots,
     "life": dam.life_plots,

@@ -12,7 +12,8 @@ from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_tables import state_name
 from slipcheck.model.units import UNITS
 
-ROUTES = ("fem", "springs", "ito_matsui", "hajiazizi", "hajiazizi_unreduced", "hajiazizi_printed")
+ROUTES = ("fem", "springs", "ito_matsui", "hajiazizi", "hajiazizi_unreduced", "hajiazizi_printed", "fem_3d")
+LIMIT_DASHES = {"srm": ":", "srm_3d": "-."}
 STATE_DASHES = {"working": DASHES[1], "near_collapse": DASHES[2], "ultimate": DASHES[3]}
 
 
@@ -30,17 +31,18 @@ def pile_plots(results: Results) -> Iterator[Plot]:
         markers = iter(MARKERS * len(answered))
         for pile in (pile for pile in answered if pile.name == name):
             route = ROUTES.index(pile.method) if pile.method in ROUTES else len(ROUTES)
+            colour = COLOURS[route] if route < len(COLOURS) else "0.45"
             state = state_name(pile) + (f" (F = {pile.at_factor:.2f})" if pile.at_factor else "")
             entry = str(pile.basis) if pile.method == "reference" else f"{pile.method}, {state}"
             if pile.profile and key in pile.profile:
                 values = pile.profile[key] * (per_length if key == "displacement" else 1)
                 dash = STATE_DASHES.get(pile.state, "-")
-                (line,) = ax.plot(values, pile.profile["depth"], color=COLOURS[route], linestyle=dash, label=entry)
+                (line,) = ax.plot(values, pile.profile["depth"], color=colour, linestyle=dash, label=entry)
                 if route:  # so that routes differ in grey too
                     line.set(marker=MARKERS[route - 1], markevery=0.15, markersize=3, fillstyle="none", mew=0.6)
             elif not pile.profile and key == "displacement" and pile.head_displacement is not None:
                 head = per_length * pile.head_displacement
-                ax.plot(head, 0, next(markers), color=COLOURS[route], ms=4.5, clip_on=False, zorder=5, label=entry)
+                ax.plot(head, 0, next(markers), color=colour, ms=4.5, clip_on=False, zorder=5, label=entry)
         length = results.model.piles[results.model.pile_names.index(name)].length
         ax.axvline(0, color="0.7", lw=0.5, zorder=0)
         ax.set(xlabel=labels[key], ylabel=f"depth ({units.length})", ylim=(length, 0))
@@ -62,18 +64,22 @@ def displacement_plots(results: Results) -> Iterator[Plot]:
     small, per_length = UNITS[results.model.units].small_length
 
     def draw(ax: Axes) -> None:
-        for number, curve in enumerate(results.pile_curves):
+        curves = [(curve, "") for curve in results.pile_curves]
+        curves += [(curve, ", in 3D") for one in results.results for curve in getattr(one, "pile_curves", ())]
+        for number, (curve, how) in enumerate(curves):
             moved = per_length * curve.head_displacement
-            ax.plot(moved, curve.factor, label=f"head of {curve.name}", **marked_style(number))
+            ax.plot(moved, curve.factor, label=f"head of {curve.name}{how}", **marked_style(number))
         if soil:
             name = f"greatest in the soil, since F = {soil['factor'][0]:.3g}"
             ax.plot(
                 per_length * soil["displacement"], soil["factor"], label=name, **marked_style(len(results.pile_curves))
             )
         for result in results.results:
-            if result.method == "srm" and result.factor_of_safety:
-                name = f"srm: F = {result.factor_of_safety:.3f}"
-                ax.axhline(result.factor_of_safety, color="0.3", linestyle=":", lw=0.8, label=name)
+            if result.method in LIMIT_DASHES and result.factor_of_safety:
+                name = f"{result.method}: F = {result.factor_of_safety:.3f}"
+                ax.axhline(
+                    result.factor_of_safety, color="0.3", linestyle=LIMIT_DASHES[result.method], lw=0.8, label=name
+                )
         ax.set(xlabel=f"displacement ({small})", ylabel="strength reduction factor F (-)")
 
     soil = results.displacement_curve

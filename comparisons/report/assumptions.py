@@ -11,6 +11,7 @@ METHODS = {
     "srm": "Cohesion and tan φ are divided by F until the finite elements collapse, with associated flow. F is the "
     "highest factor shown to stand on the last mesh; a mesh errs on the high side.",
     "srm_davis": "Strength reduction with Davis's lower strengths, which allow for a dilation angle below φ.",
+    "srm_3d": "As srm, on a solid strip from a pile's centre to midway to its neighbour. The pile is elastic.",
     "fe_stress": "Strength over shear, each summed along the surface, from finite-element stresses at full strength.",
     "ordinary": "Moments about the centre, with no forces between slices. It is often low where pore pressure is high.",
     "bishop": "Moments about the centre and vertical forces, with no shear between slices.",
@@ -27,6 +28,7 @@ METHODS = {
 }
 ROUTES = {
     "fem": "Each row is a beam in the finite elements, tied to the soil by links of limited strength.",
+    "fem_3d": "Half a solid elastic pile, in a thin interface that has interface_ratio of the soil's strength.",
     "springs": "One pile is a beam on springs, loaded by the soil's movement.",
     "ito_matsui": "The ultimate force of soil that flows between the piles.",
     "hajiazizi": "Hajiazizi and Mazaheri's force and deflection at the target factor.",

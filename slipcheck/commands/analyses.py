@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -121,13 +122,18 @@ def lem(
 def piles(
     file: ModelFile,
     design: Annotated[bool, typer.Option("--design", help="Scan position, spacing and length instead.")] = False,
+    three_d: Annotated[
+        bool, typer.Option("--3d", help="Also mesh the piles and the soil between them. Takes minutes.")
+    ] = False,
     out: AlwaysOut = None,
     as_json: Json = False,
 ) -> None:
     """Force, moment and head displacement of the pile rows, by four routes."""
     from slipcheck.terminal import report
 
-    study = slipcheck.pile_design if design else slipcheck.pile_check
+    if design and three_d:
+        raise typer.BadParameter("scan with --design first, then check the chosen row with --3d", param_hint="--3d")
+    study = slipcheck.pile_design if design else partial(slipcheck.pile_check, three_d=three_d)
     report(lambda model, progress: study(model, progress=progress), file, out or default_folder(file), as_json)
 
 
