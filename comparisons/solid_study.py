@@ -101,7 +101,7 @@ def _on_factor(plane: Refiner, factor: float) -> Iterator[str]:
     if apart > APART:
         yield (
             f"it is {apart:.0%} above srm, but rests on associated flow, an unbreakable pile and any amount of "
-            "movement; published 3D factors are nearer srm, so design on the lower"
+            "movement; take it as an upper estimate, and design on the lower"
         )
     elif apart < -APART:
         yield f"it is {-apart:.0%} below srm: the plane model overstates what this row holds"
