@@ -1,20 +1,23 @@
 """The pieces from which studies are put together. Each side is imported only when it is needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
+from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, suggest
-from slipcheck.model.results import Progress, ReductionResult, Result
+from slipcheck.model.results import BoundResult, NonAssociatedResult, Progress, ReductionResult, Result, StressResult
 from slipcheck.model.schema import MeshSettings, Model
 from slipcheck.model.section import Section
 
 if TYPE_CHECKING:
     from slipcheck.fem.strength_reduction import Refiner
+    from slipcheck.fem.stress_method import StressMethod
     from slipcheck.meshing.generate import SectionMesh
 
 
@@ -83,7 +86,6 @@ def reduced(
     section: Section, progress: Progress, with_davis: bool, tolerance: float | None = None
 ) -> "tuple[Results, Refiner | None]":
     """Strength reduction, and the sequence of meshes of the associated factor."""
-    from slipcheck.fem.scope import dilation_below_friction
     from slipcheck.fem.strength_reduction import USUAL, Stopping, reduce_strength
 
     results, associated = [], None
@@ -118,9 +120,72 @@ def deflected(section: Section, srm: Result, mesh: "SectionMesh | None", progres
     return Results(model=section.model, piles=tuple(piles), pile_curves=tuple(curves), notes=tuple(warnings))
 
 
-def flow_note(section: Section, what: str) -> list[str]:
-    from slipcheck.fem.scope import dilation_below_friction
+def bounded(section: Section, gap: float, progress: Progress) -> Results:
+    from slipcheck.fem.bounds.bracket import bracket
 
+    try:
+        found = bracket(section, gap, progress)
+    except NoAnswer as why:
+        found = (
+            BoundResult.without_answer("lower_bound", None, why),
+            BoundResult.without_answer("upper_bound", None, why),
+        )
+        return Results(model=section.model, results=found)
+    return Results(model=section.model, results=found, notes=(*notes.on_elements(section), *notes.on_bounds(section)))
+
+
+def flowing(section: Section, tolerance: float | None, progress: Progress) -> Results:
+    """Strength reduction with non-associated flow, beside the associated and the Davis factor."""
+    from slipcheck.fem.non_associated import non_associated
+
+    materials, warnings = section.model.materials, []
+    if unset := [name for name, one in materials.items() if one.dilation_angle is None and one.friction_angle]:
+        warnings.append(
+            f"there is no dilation_angle for {', '.join(unset)}, so srm_nonassociated and srm_davis take it as zero"
+        )
+        section = section.varied(
+            materials={
+                **materials,
+                **{name: materials[name].model_copy(update={"dilation_angle": 0}) for name in unset},
+            }
+        )
+    reduction, refiner = reduced(section, progress, True, tolerance)
+    srm = reduction.results[0]
+    try:
+        if refiner is None:
+            raise NoAnswer(str(srm.reason), srm.status)
+        if section.model.search.min_depth or any("face" in held for held in getattr(srm, "held_back", ())):
+            raise NoAnswer(
+                "it cannot hold back a face or shallow slides; remove search.face and min_depth", "unsupported"
+            )
+        result = non_associated(section, refiner.mesh, refiner.shaking, progress)
+    except NoAnswer as why:
+        result = NonAssociatedResult.without_answer("srm_nonassociated", None, why)
+    return replace(reduction, results=(*reduction.results, result), notes=(*reduction.notes, *warnings))
+
+
+def stressed(
+    section: Section, names: Sequence[str], elastic: bool, progress: Progress
+) -> "tuple[Results, StressMethod | None]":
+    from slipcheck.fem.stress_method import StressMethod
+
+    model = section.model
+    try:
+        method = StressMethod(section, elastic, progress)
+    except NoAnswer as why:
+        results = tuple(StressResult.without_answer("fe_stress", name, why) for name in names)
+        return Results(model=model, results=results), None
+    results = tuple(method.on(name) for name in names)
+    face = min(results, key=lambda result: result.factor_of_safety or np.inf).face
+    warnings = [*notes.on_elements(section)]
+    if not elastic:
+        warnings += flow_note(section, "the stress method's stresses")
+    if len(set(section.region_soils)) > 1 or model.piles or section.reinforcement:
+        warnings += notes.on_stiffness(section, "the stress method's stresses")
+    return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings)), method
+
+
+def flow_note(section: Section, what: str) -> list[str]:
     return [f"{what} come from associated flow, and do not use dilation_angle"] * dilation_below_friction(section)
 
 

@@ -7,9 +7,10 @@ from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import dry_section, flow_note, joined, listed, reduced, section_of
 from slipcheck.model.errors import NoAnswer, require
+from slipcheck.model.layers import holds
 from slipcheck.model.results import Progress, quiet
 from slipcheck.model.schema import Model
-from slipcheck.model.section import SIGN, Section
+from slipcheck.model.section import Section
 
 SEARCHED = ("planar", "circular", "log_spiral")
 FACTORS = (0.1, 10)
@@ -47,9 +48,7 @@ def reinforcement_check(
 
 def _reinforced_faces(section: Section) -> list[Section]:
     """The section once for each face that has reinforcement, since each has its own capacity."""
-    inward = {
-        face for face in section.faces for one in section.reinforcement if SIGN[face] * (one.end[0] - one.start[0]) < 0
-    }
+    inward = {face for face in section.faces for one in section.reinforcement if holds(one, face)}
     searches = [section.model.search.model_copy(update={"face": face}) for face in sorted(inward)]
     return [section.varied(search=search) for search in searches] or [section]
 

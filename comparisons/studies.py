@@ -2,38 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import (
+    bounded,
     deflected,
     dry_section,
-    flow_note,
+    flowing,
     joined,
     listed,
     reduced,
     section_of,
     slice_methods,
     sliced,
+    stressed,
 )
-from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
+from slipcheck.model.errors import ModelError, require, suggest
 from slipcheck.model.results import (
-    BoundResult,
     Fields,
-    NonAssociatedResult,
     Progress,
     ReductionResult,
-    StressResult,
     quiet,
 )
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
-
-if TYPE_CHECKING:
-    from slipcheck.fem.stress_method import StressMethod
 
 DEFAULT_METHODS = ("ordinary", "bishop", "spencer")
 REINFORCED_METHODS = ("horizontal_2n", "horizontal_2n1", "shahgholi", "inclined", "aashto", "leshchinsky_bishop")
@@ -67,13 +60,13 @@ def run(
         section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress, also_searched=["noncircular"]
     )
     polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
-    stressed, stresses = _stressed(section, surfaces, False, progress)
+    by_stresses, stresses = stressed(section, surfaces, False, progress)
     parts = [
         water,
         reduction,
-        *([_bounded(section, GAP, progress)] if bounds else []),
+        *([bounded(section, GAP, progress)] if bounds else []),
         moved,
-        stressed,
+        by_stresses,
         slices,
         polyline,
     ]
@@ -106,14 +99,14 @@ def strength_reduction(
     section, water = section_of(model, progress, mesh_size)
     if flow == "associated":
         return joined(section, water, reduced(section, progress, True, tolerance)[0])
-    return joined(section, water, _non_associated(section, tolerance, progress))
+    return joined(section, water, flowing(section, tolerance, progress))
 
 
 def bounds(model: Model, *, gap: float = GAP, progress: Progress = quiet) -> Results:
     """`lower_bound` and `upper_bound` on F, refined until the upper is less than the share `gap` above the lower."""
     _check_share("gap", gap, GAPS)
     section, water = section_of(model, progress)
-    return joined(section, water, _bounded(section, gap, progress))
+    return joined(section, water, bounded(section, gap, progress))
 
 
 def _for_reinforcement(section: Section) -> list[str]:
@@ -127,49 +120,6 @@ def _check_share(name: str, share: float, limits: tuple[float, float]) -> None:
     require(
         low <= share <= high, f"{name}: {share:g} is out of range; use {low:g} to {high:g} ({low:.1%} to {high:.0%})"
     )
-
-
-def _bounded(section: Section, gap: float, progress: Progress) -> Results:
-    from slipcheck.fem.bounds.bracket import bracket
-
-    try:
-        found = bracket(section, gap, progress)
-    except NoAnswer as why:
-        found = (
-            BoundResult.without_answer("lower_bound", None, why),
-            BoundResult.without_answer("upper_bound", None, why),
-        )
-        return Results(model=section.model, results=found)
-    return Results(model=section.model, results=found, notes=(*notes.on_elements(section), *notes.on_bounds(section)))
-
-
-def _non_associated(section: Section, tolerance: float | None, progress: Progress) -> Results:
-    from slipcheck.fem.non_associated import non_associated
-
-    materials, warnings = section.model.materials, []
-    if unset := [name for name, one in materials.items() if one.dilation_angle is None and one.friction_angle]:
-        warnings.append(
-            f"there is no dilation_angle for {', '.join(unset)}, so srm_nonassociated and srm_davis take it as zero"
-        )
-        section = section.varied(
-            materials={
-                **materials,
-                **{name: materials[name].model_copy(update={"dilation_angle": 0}) for name in unset},
-            }
-        )
-    reduction, refiner = reduced(section, progress, True, tolerance)
-    srm = reduction.results[0]
-    try:
-        if refiner is None:
-            raise NoAnswer(str(srm.reason), srm.status)
-        if section.model.search.min_depth or any("face" in held for held in getattr(srm, "held_back", ())):
-            raise NoAnswer(
-                "it cannot hold back a face or shallow slides; remove search.face and min_depth", "unsupported"
-            )
-        result = non_associated(section, refiner.mesh, refiner.shaking, progress)
-    except NoAnswer as why:
-        result = NonAssociatedResult.without_answer("srm_nonassociated", None, why)
-    return replace(reduction, results=(*reduction.results, result), notes=(*reduction.notes, *warnings))
 
 
 def limit_equilibrium(
@@ -211,7 +161,7 @@ def stress_method(
 
     names = surface_names(dry_section(model).model, listed(surfaces))
     section, water = section_of(model, progress)
-    return joined(section, water, _stressed(section, names, elastic, progress)[0])
+    return joined(section, water, stressed(section, names, elastic, progress)[0])
 
 
 def seepage(model: Model, *, progress: Progress = quiet) -> Results:
@@ -219,27 +169,6 @@ def seepage(model: Model, *, progress: Progress = quiet) -> Results:
     if not dry_section(model).model.water.seepage:
         raise ModelError("water.seepage: is missing; add it, with left_level and right_level")
     return joined(*section_of(model, progress))
-
-
-def _stressed(
-    section: Section, names: Sequence[str], elastic: bool, progress: Progress
-) -> "tuple[Results, StressMethod | None]":
-    from slipcheck.fem.stress_method import StressMethod
-
-    model = section.model
-    try:
-        method = StressMethod(section, elastic, progress)
-    except NoAnswer as why:
-        results = tuple(StressResult.without_answer("fe_stress", name, why) for name in names)
-        return Results(model=model, results=results), None
-    results = tuple(method.on(name) for name in names)
-    face = min(results, key=lambda result: result.factor_of_safety or np.inf).face
-    warnings = [*notes.on_elements(section)]
-    if not elastic:
-        warnings += flow_note(section, "the stress method's stresses")
-    if len(set(section.region_soils)) > 1 or model.piles or section.reinforcement:
-        warnings += notes.on_stiffness(section, "the stress method's stresses")
-    return Results(model=model, results=results, stresses=method.fields(face), notes=tuple(warnings)), method
 
 
 def mesh(model: Model, *, mesh_size: float | None = None) -> Fields:

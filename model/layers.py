@@ -116,3 +116,8 @@ def available_tension(element: Reinforcement, distance: Floats) -> Floats:
         if element.head_capacity is not None:
             tension = np.minimum(tension, element.head_capacity + element.bond_strength * distance)
     return tension / (element.spacing or 1)
+
+
+def holds(element: Reinforcement, face: Face) -> bool:
+    """Whether it leads in from a face that slides that way."""
+    return element.end[0] > element.start[0] if face == "left" else element.end[0] < element.start[0]

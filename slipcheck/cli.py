@@ -1,5 +1,7 @@
 """The command line's entry point."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -36,4 +38,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a title that the console cannot show must not lose the run
+    # The imports make very many objects and no garbage; searching them again and again, and at exit, is wasted time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     app()

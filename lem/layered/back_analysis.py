@@ -13,6 +13,7 @@ from slipcheck.lem.layered.methods import dip_of, refuse_section
 from slipcheck.lem.layered.slicing import cut_layers, shape_faults
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.layers import holds
 from slipcheck.model.reinforcement_results import BackCalculation, LayerShaking
 from slipcheck.model.reinforcement_schema import BackAnalysis
 from slipcheck.model.section import Section
@@ -36,7 +37,7 @@ def _back_calculate(section: Section, asked: BackAnalysis) -> BackCalculation:
     traces, frame = found.traces, found.traces.frame
     dip_of(frame, inclined=False)
     bottom, top = traces.pieces["y1"][-1] + frame.origin[1], traces.pieces["y0"][0] + frame.origin[1]
-    facing = [one for one in section.reinforcement if frame.sign * (one.end[0] - one.start[0]) < 0]
+    facing = [one for one in section.reinforcement if holds(one, frame.face)]
     elements = sorted((one for one in facing if bottom < one.start[1] < top), key=lambda one: -one.start[1])
     levels = np.array([one.start[1] for one in elements]) - frame.origin[1]
     if not elements or (-np.diff(levels) < section.tolerance).any():

@@ -7,8 +7,9 @@ import numpy as np
 from slipcheck.lem.layered.forces import Loaded, load_layers
 from slipcheck.lem.layered.segrestin import Segrestin
 from slipcheck.lem.layered.slicing import cut_layers, shape_faults
-from slipcheck.model.arrays import Floats, Ints, Mask
+from slipcheck.model.arrays import Ints, Mask
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.layers import holds
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import bar_crossings
 from slipcheck.surfaces.faults import Fault
@@ -60,7 +61,7 @@ class Slicer:
         if stress:
             faults[(faults == Fault.NONE) & ~stress.covers(traces)] = Fault.NOT_SEGRESTINS
         for element in self.section.reinforcement:
-            if not _leads_inward(traces.frame, np.subtract(element.end, element.start)):
+            if not holds(element, traces.frame.face):
                 crossing = bar_crossings(traces, element)
                 faults[
                     crossing.surface[(crossing.tension > 0) & (np.abs(crossing.pull[1] + np.sin(dip)) > PARALLEL)]
@@ -121,8 +122,10 @@ def refuse_section(section: Section, dry: bool) -> None:
 
 def dip_of(frame: Frame, inclined: bool) -> float:
     """The one dip, in radians, of the elements that lead in from this frame's face."""
-    runs = [np.subtract(element.end, element.start) for element in frame.section.reinforcement]
-    dips = np.array([np.arctan2(-run[1], abs(run[0])) for run in runs if _leads_inward(frame, run)] or [0.0])
+    runs = [
+        np.subtract(element.end, element.start) for element in frame.section.reinforcement if holds(element, frame.face)
+    ]
+    dips = np.array([np.arctan2(-run[1], abs(run[0])) for run in runs] or [0.0])
     if not inclined and np.abs(dips).max() > PARALLEL:
         raise NoAnswer("it needs horizontal reinforcement; use 'inclined'", "not_applicable")
     if np.ptp(dips) > PARALLEL or dips.min() < -PARALLEL:
@@ -130,10 +133,6 @@ def dip_of(frame: Frame, inclined: bool) -> float:
             "it needs all reinforcement at one dip, level or downward; use vertical slices", "not_applicable"
         )
     return max(float(dips.mean()), 0.0) if inclined else 0.0
-
-
-def _leads_inward(frame: Frame, run: Floats) -> bool:
-    return bool(frame.sign * run[0] < 0)
 
 
 def _closure(method: LayerMethod, shape: str) -> Closure:

@@ -16,6 +16,7 @@ from slipcheck.lem.screening import far_from_circle
 from slipcheck.lem.solution import Solution
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.layers import holds
 from slipcheck.model.reinforcement_results import ElementForce, ReinforcementForces
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import bar_crossings
@@ -109,7 +110,7 @@ def _by_element(loaded: Loaded, tension: Floats, factor: float) -> tuple[Element
     layers = loaded.layers
     frame, (upper, lower) = layers.traces.frame, layers.levels
     elements = frame.section.reinforcement
-    mine = [n for n, element in enumerate(elements) if frame.sign * (element.end[0] - element.start[0]) < 0]
+    mine = [n for n, element in enumerate(elements) if holds(element, frame.face)]
     reaches, found = tributaries(element_levels(layers)[mine]), []
     for number, reach in zip(mine, reaches, strict=True):
         element, alike = elements[number], (reaches == reach).all(axis=1).sum()
