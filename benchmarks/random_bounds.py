@@ -9,7 +9,7 @@ import slipcheck
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from random_sections import random_section
 
-count, first = (int(word) for word in [*sys.argv[1:], *("40", "0")[len(sys.argv) - 1 :]])
+count, first = map(int, [*sys.argv[1:], *("25", "0")[len(sys.argv) - 1 :]])
 answered = ordered = 0
 below = []
 for seed in range(first, first + count):
