@@ -28,7 +28,9 @@ class _Sequence:
         self._section, self._shaking, self._progress = section, shaking, progress
         self._lines, self._budget = extra_lines(section), FIRST
         self.lower: tuple[LowerBound, Standing, Problem] | None = None
-        self.spent = self._stalled = False
+        self.spent = False
+        self._stalls = 0
+        """Meshes on which the lower bound did not rise."""
         self._problem = Problem(section, generate(section, first_sizes(section, SCOUTING), self._lines), shaking)
         self._latest = UpperBound(self._problem, None)
         self.upper = self._latest, self._problem
@@ -53,9 +55,9 @@ class _Sequence:
         if upper.estimate.runs < self.high:
             self.upper = upper, problem
         self.spent, needed = bool(fixed) or self._budget >= MOST, min(needed, self.high / (1 + gap))
-        if self._stalled or self.low >= needed:
+        if self._stalls >= 2 or self.low >= needed:
             # The gap is the mechanism's, as in a skin of sand, and its meshes are far cheaper to solve.
-            self._where, self._stalled = upper.mechanism().refinement, False
+            self._where = upper.mechanism().refinement
             self._budget = min(2 * self._budget, MOST)
             return
         before, lower = self.low, LowerBound(problem, upper.scale)
@@ -68,7 +70,9 @@ class _Sequence:
                 break
             standing = lower.solve(standing.promised * 0.9995, -standing.stress[..., :2].mean(axis=2))
             self._keep(lower, standing)
-        self._stalled = abs(standing.promised - before) < 1e-3 * before
+            if standing.factor < before:
+                break
+        self._stalls += self.low < 1.001 * before
         self.spent |= not self.lower and self._budget > HOPELESS
         self._where = self._where_the_gap_is(standing, lower.binding)
         wanted = 1.3 * (upper.estimate.runs / standing.promised - 1) / gap
