@@ -12,7 +12,6 @@ from rich.text import Text
 
 from slipcheck.comparisons.folder import EARLIER, has_numbers, prepare
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.safe_files import write_file as write_file
 from slipcheck.comparisons.tables import render
 from slipcheck.comparisons.text import printable
 from slipcheck.model.compiled import on_first_compile

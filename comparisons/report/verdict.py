@@ -14,7 +14,7 @@ from slipcheck.model.units import UNITS
 Kind = Literal["fail", "undecided", "pass", "unjudged"]
 HEADLINES: dict[Kind, str] = {
     "fail": "Not satisfied",
-    "undecided": "Incomplete: something has no answer",
+    "undecided": "Incomplete: something has no answer, or was not checked",
     "pass": "The stated requirements are met",
     "unjudged": "Not judged: no requirement applies",
 }
@@ -60,6 +60,11 @@ def _factors(results: Results) -> Iterator[Finding]:
             yield Finding("fail", f"{text} {which} below {limit}.")
         elif target:
             yield Finding("pass", f"{text} It reaches {limit}.")
+            if not any(
+                one.factor_of_safety and (one.surface is None or getattr(one, "surfaces_tried", 0))
+                for one in results.results
+            ):
+                yield Finding("undecided", "Only given surfaces were tried; a search may find a lower factor.")
         else:
             yield Finding("unjudged", f"{text} The model sets no design.target_factor.")
         if (srm := next((factor for factor, name in factors if name == "srm"), None)) and label != "srm":
@@ -74,6 +79,10 @@ def _factors(results: Results) -> Iterator[Finding]:
 
 def _piles(results: Results) -> Iterator[Finding]:
     checks, (small, per_length) = results.checks, UNITS[results.model.units].small_length
+    design = results.model.design
+    limited = design.max_head_displacement or design.max_moment or design.max_shear
+    if results.model.piles and limited and not checks and not results.design:
+        yield Finding("undecided", "The limits for the piles were not checked; `slipcheck piles` checks them.")
     for check in checks:
         if not check.passed:
             what = check.quantity.replace("max_", "").replace("_", " ")

@@ -208,7 +208,8 @@ def chart(
     as_json: Json = False,
 ) -> None:
     """One value from a classic stability chart, or the whole chart."""
-    from slipcheck.terminal import exit_on_error, show_progress, write_file
+    from slipcheck.comparisons.safe_files import write_file
+    from slipcheck.terminal import exit_on_error, show_progress
 
     given = {"slope": slope, "slope_angle": slope_angle, "friction_angle": friction_angle, "ru": ru}
     given |= {"cohesion_ratio": cohesion_ratio, "depth": depth, "drawdown": drawdown}
@@ -232,9 +233,10 @@ def mesh(
     as_json: Json = False,
 ) -> None:
     """Mesh the section with six-node triangles."""
+    from slipcheck.comparisons.safe_files import write_file
     from slipcheck.comparisons.text import printable
     from slipcheck.meshing.files import FORMATS, write_fields
-    from slipcheck.terminal import exit_on_error, naming, write_file
+    from slipcheck.terminal import exit_on_error, naming
 
     with exit_on_error():
         model = slipcheck.load(file)
