@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from pictures import ROW_NAME, SOIL_NAME, SURFACE_NAME, TITLE, awkward_run, collisions, poppler, table
 from PIL import Image
 from playwright.sync_api import sync_playwright
-from sections import ROOT, SOIL, keys, slope
+from sections import ROOT, ROW, SOIL, keys, slope
 from typer.testing import CliRunner
 
 import slipcheck
@@ -303,6 +303,14 @@ def test_the_verdict_passes_only_what_was_shown(factors, target, kind, words):
     found = [Result(method="m", factor_of_safety=f, status="ok" if f else "undecided") for f in factors]
     headline, findings = verdict(slipcheck.Results(model=slope(design={"target_factor": target}), results=tuple(found)))
     assert headline.kind == kind and any(words in finding.text for finding in findings)
+
+
+def test_what_was_never_checked_does_not_pass():
+    given = (Result(method="bishop", surface="given", factor_of_safety=1.7),)
+    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=given))[0].kind == "undecided"
+    piled = slope(piles=[ROW], design={"target_factor": 1.5, "max_moment": 900})
+    reduced = (Result(method="srm", factor_of_safety=1.7),)
+    assert verdict(slipcheck.Results(model=piled, results=reduced))[0].kind == "undecided"
 
 
 def test_methods_for_comparison_decide_nothing():
