@@ -68,4 +68,4 @@ JOBS = {
 if __name__ == "__main__":
     with contextlib.redirect_stdout(io.StringIO()):
         started, factor, elements = JOBS[sys.argv[1]]()
-    print(json.dumps({"seconds": time.perf_counter() - started, "factor": factor, "elements": elements}))
+    print("", json.dumps({"seconds": time.perf_counter() - started, "factor": factor, "elements": elements}), sep="\n")

@@ -58,10 +58,11 @@ def search(model, method, surface):
 
 
 def process(words):
-    """Seconds of a whole process, and the JSON that it prints."""
+    """Seconds of a whole process, and the line of JSON among what it prints."""
     start = time.perf_counter()
     done = subprocess.run(words, check=True, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    return time.perf_counter() - start, json.loads(done.stdout)
+    seconds = time.perf_counter() - start
+    return seconds, json.loads(next(line for line in done.stdout.splitlines() if line.startswith(b'{"')))
 
 
 def peer(job):
