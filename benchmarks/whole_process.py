@@ -15,6 +15,9 @@ JOBS = {
     "run, piled_slope": ["run", EXAMPLES / "piled_slope.toml"],
     "piles, piled_slope": ["piles", EXAMPLES / "piled_slope.toml"],
     "piles --design (100 points), piled_slope": ["piles", EXAMPLES / "piled_slope.toml", "--design"],
+    "run, nailed_cut": ["run", EXAMPLES / "nailed_cut.toml"],
+    "run, two_tier_wall": ["run", EXAMPLES / "two_tier_wall.toml"],
+    "verify --quick": ["verify", "--quick"],
     "seepage, zoned_dam": ["seepage", EXAMPLES / "zoned_dam.toml"],
     "dam, zoned_dam": ["dam", EXAMPLES / "zoned_dam.toml", "--workers", "2"],
     "lem, ACADS 1a": ["lem", EXAMPLES / "published/lem/acads_1a_homogeneous.toml"],
@@ -39,7 +42,7 @@ def main():
     for name, words in JOBS.items():
         with tempfile.TemporaryDirectory() as folder:
             first, _ = measure(words, folder)
-            seconds, memory = zip(*(measure(words, folder) for _ in range(REPEATS if first < 60 else 1)), strict=True)
+            seconds, memory = zip(*(measure(words, folder) for _ in range(REPEATS if first < 18 else 1)), strict=True)
         usual = statistics.median(seconds)
         print(f"{name:42}{usual:9.2f}{max(memory):9.0f}{first - usual:19.1f}", flush=True)
 
