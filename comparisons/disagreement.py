@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
+from slipcheck.comparisons.convergence import extrapolate
 from slipcheck.comparisons.notes import DISAGREEMENT
 from slipcheck.comparisons.outcome import Results
 from slipcheck.fem.mechanism_line import mechanism_lines
@@ -177,8 +178,6 @@ def _sliced(section: Section, like: Result) -> float | None:
 
 
 def _extrapolated(srm: ReductionResult) -> float | None:
-    from slipcheck.comparisons.convergence import extrapolate
-
     counts, factors = zip(*((step.elements, step.factor_of_safety) for step in srm.refinements), strict=True)
     return _or_none(lambda: extrapolate(counts, factors)[0])
 

@@ -54,13 +54,19 @@ def find_collapse(
     width: float = WIDTH,
 ) -> Collapse:
     """In plane strain. Raises NoAnswer if there is no collapse in FACTORS, or the bracket stays wider than WIDEST."""
+    space = plane_space(system, load, reduction)
+    return collapse_in(space, load, load_size, guess or space.rough_factor(), width)
+
+
+def plane_space(system: System, load: Floats, reduction: Reduction = PLAIN) -> StressSpace:
+    """Raises NoAnswer if nothing in it can collapse."""
     elastic = system.elastic_step(system.unstressed, load)
     if not elastic.stress.any():
         raise NoAnswer("nothing loads the section", "no_collapse")
     space = StressSpace(system, elastic, reduction)
     if not len(space.owner):
         raise NoAnswer("every material is rigid", "no_collapse")
-    return collapse_in(space, load, load_size, guess or space.rough_factor(), width)
+    return space
 
 
 def collapse_in(

@@ -1,5 +1,6 @@
 """The meshed soil: its basis, its supports and its outer edges."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,9 @@ class Body:
         self.section, self.soil, self.dimension = section, soil, len(cells.p)
         self.basis = Basis(cells, ElementTriP2() if self.dimension == 2 else ElementTetP2(), intorder=2)
         self.nodes = np.ascontiguousarray(self.basis.element_dofs.T, dtype=np.int64)
-        self.gradients = np.array([shape[0].grad for shape in self.basis.basis]).transpose(2, 3, 0, 1).copy()
+        self.gradients = gradients_of(self.basis)
+        self.corner_shares: Floats = np.array([reduce(np.subtract, self.basis.X, 1.0), *self.basis.X])
+        """(corners, points) the share of each corner in a linear value at each integration point."""
         self.weights: Floats = np.ascontiguousarray(self.basis.dx)
         self.x, self.y = np.asarray(self.basis.global_coordinates())[:2]
         self.soils = section.soils[soil]
@@ -76,6 +79,11 @@ class Continuum(Body):
             raise NoAnswer(f"the mesh does not follow {what}; move it clear of nearby boundaries")
         nodes = nodes[np.argsort(shapely.line_locate_point(path, dots[nodes]))]
         return nodes, np.r_[0, np.cumsum(np.hypot(*np.diff(nodes_at[nodes], axis=0).T))]
+
+
+def gradients_of(basis: Any) -> Floats:
+    """(elements, points, nodes, axes) of the shape functions."""
+    return np.array([shape[0].grad for shape in basis.basis]).transpose(2, 3, 0, 1).copy()
 
 
 def lame_constants(soils: Records) -> Floats:

@@ -1,6 +1,5 @@
 """Nodal forces on the soil skeleton. The unknown stresses are effective, so pore pressure is one of the loads."""
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ class Loading:
         self._weight = _spread.assemble(basis, intensity=unit_weight[:, None] * np.ones_like(continuum.x))
         self._sideways = _spread.assemble(basis, intensity=unit_weight[:, None] * self._kh)
         self.corner_pressure = _pore_pressure(continuum) * continuum.placed[:, None]
-        self.pore_pressure = self.corner_pressure @ np.array([reduce(np.subtract, basis.X, 1.0), *basis.X])
+        self.pore_pressure = self.corner_pressure @ continuum.corner_shares
         """At the integration points."""
         self._dimension = continuum.dimension
         swelling = [

@@ -30,19 +30,20 @@ def mechanism_lines(section: Section, fields: Fields, face: Face) -> list[Floats
             lines.append(
                 np.vstack(
                     [
-                        _daylight(section, line[0], -np.cos(left), left),
+                        _daylight(section, line[0], -1, left),
                         line,
-                        _daylight(section, line[-1], np.cos(right), right),
+                        _daylight(section, line[-1], 1, right),
                     ]
                 )
             )
     return lines
 
 
-def _daylight(section: Section, end: Floats, run: float, angle: float) -> Floats:
-    """No point if `end` is on the ground; or else one above the ground, up a line at that angle."""
+def _daylight(section: Section, end: Floats, side: int, angle: float) -> Floats:
+    """No point if `end` is on the ground; or else one above the ground, up a line at that angle to that side."""
     if shapely.LineString(section.ground).distance(shapely.Point(end)) < section.tolerance:
         return np.empty((0, 2))
     return np.asarray(
-        end + np.array([[run, np.sin(angle)]]) * (section.top - end[1] + section.tolerance) / np.sin(angle)
+        end
+        + np.array([[side * np.cos(angle), np.sin(angle)]]) * (section.top - end[1] + section.tolerance) / np.sin(angle)
     )

@@ -122,7 +122,6 @@ def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResu
 
 def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -> tuple[BoundResult, BoundResult]:
     (upper, problem), running = fastest.upper, None
-    above = BoundResult(method="upper_bound")
     try:
         running = upper.prove()
     except NoAnswer as why:
@@ -136,28 +135,29 @@ def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -
     wide = [f"the gap is {reached:.1%}, not under {100 * gap:g}%"] if reached and reached > gap else []
     if weakest.lower:
         lower, standing, mesh = weakest.lower
+        caveats = _caveats(mesh)
         below = BoundResult(
             method="lower_bound",
             factor_of_safety=standing.factor,
-            warnings=(*wide, *_caveats(mesh)),
+            warnings=(*wide, *caveats),
             elements=len(mesh.mesh.soil),
             gap=reached,
             stopped=stopped,
-            rigorous=not approximations(mesh),
+            rigorous=not caveats,
             checks={"equilibrium": standing.imbalance, "yield": standing.excess},
             fields=lower.fields(standing),
         )
     if running:
-        mechanism = upper.mechanism(running.velocity)
+        mechanism, caveats = upper.mechanism(running.velocity), _caveats(problem)
         above = BoundResult(
             method="upper_bound",
             factor_of_safety=running.factor,
             face=mechanism.face,
-            warnings=(*wide, *_caveats(problem), *mechanism.warnings()),
+            warnings=(*wide, *caveats, *mechanism.warnings()),
             elements=len(problem.mesh.soil),
             gap=reached,
             stopped=stopped,
-            rigorous=not approximations(problem),
+            rigorous=not caveats,
             checks={"flow_rule": running.flow_error, "surplus_work": running.surplus},
             fields=mechanism.fields(),
         )

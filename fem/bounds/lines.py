@@ -85,8 +85,7 @@ def _spokes(section: Section, dot: shapely.Point, reach: float, obstacles: shape
 def approximations(problem: Problem) -> list[str]:
     """The inputs that are not what the bounds take them to be: linear in each triangle, or for kh constant."""
     section, soil, live = problem.section, problem.continuum, problem.live
-    xi, eta = soil.basis.X
-    shares, found = np.array([1 - xi - eta, xi, eta]), []
+    found = []
     actual = section.pore_pressure(soil.x.ravel(), soil.y.ravel(), np.repeat(problem.mesh.soil, 3)).reshape(-1, 3)
     error = np.abs(actual - problem.loading.pore_pressure)[live & (soil.soils["tan_friction"] > 0)].max(initial=0)
     if section.water:
@@ -96,7 +95,7 @@ def approximations(problem: Problem) -> list[str]:
         found.append(f"the pore pressure is taken as linear in each element, which is out by up to {amount}")
     if not problem.loading.even:
         found.append("kh is taken as constant in each element")
-    cohesion = cohesion_at(soil.soils[:, None], problem.corners[..., 1]) @ shares
+    cohesion = cohesion_at(soil.soils[:, None], problem.corners[..., 1]) @ soil.corner_shares
     if (
         np.abs(cohesion - cohesion_at(soil.soils[:, None], soil.y)).max()
         > section.tolerance * soil.soils["gradient"].max() + 1e-9 * cohesion.max()

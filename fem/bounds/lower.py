@@ -154,8 +154,7 @@ class LowerBound:
             for corners, vectors, value, axes in self._terms
         ]
         problem, soil = self._problem, self._problem.continuum
-        xi, eta = soil.basis.X
-        inner = np.pad(np.einsum("cq,eci->eqi", np.array([1 - xi - eta, xi, eta]), stress), ((0, 0), (0, 0), (0, 1)))
+        inner = np.pad(np.einsum("cq,eci->eqi", soil.corner_shares, stress), ((0, 0), (0, 0), (0, 1)))
         force = assembly.nodal_forces(soil.gradients, soil.weights, soil.nodes, inner, soil.unknowns) - problem.load
         force.reshape(-1, 2)[soil.nodes[~problem.live]] = 0
         reach = np.bincount(soil.nodes.ravel(), np.repeat(np.ptp(problem.corners, axis=1).sum(axis=1), 6))

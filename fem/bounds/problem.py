@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skfem import Basis, ElementTriP2
 
-from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.continuum import Continuum, gradients_of
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.strength import Reduction
 from slipcheck.meshing.generate import SectionMesh
@@ -40,8 +40,7 @@ class Problem:
         """
         soil = copy.copy(self.continuum)
         rule = np.array([[0.0, 1, 0], [0, 0, 1]]), np.full(3, 1 / 6)
-        basis = Basis(self.mesh.triangles, ElementTriP2(), quadrature=rule)
-        soil.gradients = np.array([shape[0].grad for shape in basis.basis]).transpose(2, 3, 0, 1).copy()
+        soil.gradients = gradients_of(Basis(self.mesh.triangles, ElementTriP2(), quadrature=rule))
         soil.x, soil.y = np.moveaxis((self.corners + self.corners.sum(axis=1, keepdims=True)) / 4, 2, 0)
         soil.fixed = soil.fixed.copy()
         soil.fixed.reshape(-1, 2)[soil.nodes[~self.live]] = True

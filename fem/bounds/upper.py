@@ -1,7 +1,6 @@
 """An upper bound: velocities on six-node triangles on which the loads do more work than the soil can dissipate.
 
 Strain is linear in a triangle and the flow rule convex, so holding it at the corners holds it everywhere.
-
 """
 
 from dataclasses import replace
@@ -14,10 +13,9 @@ from scipy import sparse
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.program import widest_margin
 from slipcheck.fem.central_path import proposals
-from slipcheck.fem.collapse import ITERATIONS, PLAIN, WIDEST, Collapse, find_collapse
+from slipcheck.fem.collapse import ITERATIONS, WIDEST, Collapse, collapse_in, plane_space
 from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.newton import work
-from slipcheck.fem.stress_space import StressSpace
 from slipcheck.fem.system import System
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
@@ -44,8 +42,8 @@ class UpperBound:
 
     def __init__(self, problem: Problem, guess: float | None) -> None:
         self._problem, self._system = problem, System(problem.at_corners(), ())
-        self._space = StressSpace(self._system, self._system.elastic_step(self._system.unstressed, problem.load), PLAIN)
-        self.estimate = self._estimate(guess)
+        self._space = plane_space(self._system, problem.load)
+        self.estimate = self._estimate(guess or self._space.rough_factor())
         self.pressure = -self.estimate.state.stress[..., :2].mean(axis=2)
         """The mean stress at the corners."""
         stress = np.abs(self.estimate.state.stress[problem.live]).max(axis=(1, 2))
@@ -104,13 +102,13 @@ class UpperBound:
         ]
         return float(np.max(works, axis=0).sum())
 
-    def _estimate(self, guess: float | None) -> Collapse:
+    def _estimate(self, guess: float) -> Collapse:
         load, space = self._problem.load, self._space
         try:
-            return find_collapse(self._system, load, self._problem.loading.size, guess, width=WIDTH)
+            return collapse_in(space, load, self._problem.loading.size, guess, WIDTH)
         except NoAnswer as why:
             # An estimate needs no evidence of its own, so the nearest that the iteration came will do.
-            tried = proposals(space, load, guess or space.rough_factor(), WIDTH) if why.status == "undecided" else ()
+            tried = proposals(space, load, guess, WIDTH) if why.status == "undecided" else ()
             best = min(islice(tried, ITERATIONS // 2), key=lambda proposal: proposal.gap, default=None)
             if best is None or best.gap > WIDEST:
                 raise

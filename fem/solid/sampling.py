@@ -32,8 +32,8 @@ def on_plane(strip: Strip, corner_values: Floats, axis: int, points: Floats) -> 
 
 def thrust(strip: Strip, stress: Floats, x: float, bottom: float) -> float:
     """The horizontal force across the strip at x, from `bottom` up to the ground."""
-    height, (xi, count) = max(strip.section.ground_at(x) - bottom, 0), (strip.body.basis.X, 40)
-    corner_values = np.linalg.solve(np.vstack([1 - xi.sum(axis=0), xi]).T, -stress[..., :1])
+    height, count = max(strip.section.ground_at(x) - bottom, 0), 40
+    corner_values = np.asarray(np.linalg.solve(strip.body.corner_shares.T, -stress[..., :1]), dtype=float)
     middles = (np.arange(count) + 0.5) / count
     points = np.stack(np.meshgrid(x, bottom + height * middles, strip.width * middles), axis=-1).reshape(-1, 3)
     return float(np.nansum(on_plane(strip, corner_values, 0, points)) * height * strip.width / count**2)
