@@ -25,8 +25,10 @@ def named_fields(results: Results) -> dict[str, tuple[str, Fields]]:
     named: dict[str, tuple[str, Fields]] = {}
     for place, value in outside_json(results, {part.name for part in fields(results)} - {"model", "stresses"}):
         if isinstance(value, Fields):
-            own = re.fullmatch(r"results\.(\d+)\.fields", place)
-            stem = results.results[int(own[1])].method if own else _STEMS.get(place, place.removesuffix(".fields"))
+            own = re.fullmatch(r"results\.(\d+)(\.behind)?\.fields", place)
+            stem = _STEMS.get(place, place.removesuffix(".fields"))
+            if own:
+                stem = results.results[int(own[1])].method + (own[2] or "")
             stem = re.sub(r"\W", "_", stem)
             named[f"{stem}_{len(named) + 1}" if stem in named else stem] = place, value
     return named

@@ -10,7 +10,8 @@ from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import dry_section, joined, listed, section_of, slice_methods
 from slipcheck.model.check_results import Convergence
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.results import Progress, ReductionResult, Result, quiet
+from slipcheck.model.findings import note
+from slipcheck.model.results import Progress, Result, quiet
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
 
@@ -42,9 +43,10 @@ def convergence(
     found += [
         _by_slices(section, method, name, progress) for method in asked or ("bishop", "spencer") for name in names
     ]
-    warnings = [*notes.on_elements(section), *notes.on_reduction(section), *notes.on_slices(section, names)]
-    warnings += ["the meshes refine themselves here, so mesh.size is not used"] * bool(model.mesh.size)
-    finest = Results(model=model, results=tuple(result for result, _ in found), notes=tuple(warnings))
+    findings = [*notes.on_elements(section), *notes.on_reduction(section), *notes.on_slices(section)]
+    if model.mesh.size:
+        findings.append(note("input_not_used", "the meshes refine themselves here, so mesh.size is not used"))
+    finest = Results(model=model, results=tuple(result for result, _ in found), own_findings=tuple(findings))
     offered = () if asked else ("bishop",)
     return replace(
         joined(section, water, finest), convergence=tuple(one for _, one in found if one.counts), offered=offered
@@ -84,12 +86,10 @@ def _series(
 
 
 def _by_elements(section: Section, progress: Progress) -> tuple[Result, Convergence]:
-    from slipcheck.fem.strength_reduction import Stopping, reduce_strength
+    from slipcheck.comparisons.reduction import reduce
+    from slipcheck.fem.strength_reduction import Stopping
 
-    try:
-        result = reduce_strength(section.varied(mesh={}), False, progress, Stopping(0, MESHES, NARROW)).result()
-    except NoAnswer as why:
-        result = ReductionResult.without_answer("srm", None, why)
+    result = reduce(section.varied(mesh={}), False, progress, Stopping(0, MESHES, NARROW)).result
     steps = result.refinements
     return _series(result, "elements", [step.elements for step in steps], [step.factor_of_safety for step in steps])
 

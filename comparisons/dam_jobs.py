@@ -1,20 +1,28 @@
 """The independent pieces of a dam check: one cell of the matrix, or one moment of the dam's life."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slipcheck.comparisons.dam_states import DamStates
+from slipcheck.comparisons.judging import judge
+from slipcheck.comparisons.parts import chosen_slices, concluded, listed
+from slipcheck.comparisons.reduction import reduce, settle
 from slipcheck.fem.lifts import LiftedHistory
+from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.fem.staging import History
-from slipcheck.fem.strength_reduction import reduce_strength
 from slipcheck.fem.stress_method import StressMethod
 from slipcheck.lem.analysis import analyse
+from slipcheck.lem.circles import bishop_leads
 from slipcheck.meshing.generate import SectionMesh, standard_mesh
 from slipcheck.model.dam_results import DamCell, LifePoint, Settlement
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.results import Fields, ReductionResult, Result, StressResult
+from slipcheck.model.mode_results import Mode
+from slipcheck.model.results import BULKY, Fields, Result, StressResult
+from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
 from slipcheck.model.values import Face
 
@@ -35,18 +43,56 @@ class Cell(NamedTuple):
         return least
 
     def work(self, states: DamStates) -> DamCell:
-        required = self.required(states)
         if self.earthquake and not states.model.seismic.horizontal:
-            return DamCell.judged(*self, required, (), "there is no seismic.kh")
+            return self._not_run(states, "there is no seismic.kh")
         try:
             section = facing(states, self._section(states), self.face, self.earthquake)
         except NoAnswer as why:
-            return DamCell.judged(*self, required, (), str(why))
+            return self._not_run(states, str(why))
+        found, methods = reduce(section), listed(["spencer", *chosen_slices(states.model)])
+        slices: list[Result] = [analyse(section, method, "circular") for method in methods]
         # The slow search goes where there is a verdict to give.
-        searches = ("circular", "noncircular") if required else ("circular",)
-        results = [_reduced(section), self._stressed(states, section)]
-        results += [replace(analyse(section, "spencer", search), slice_table=None) for search in searches]
-        return DamCell.judged(*self, required, tuple(results), None)
+        if self.required(states):
+            found, slices = settle(found, [*slices, analyse(section, "spencer", "noncircular", seeds=found.lines())])
+        results = [found.result, self._stressed(states, section), *slices]
+        if dilation_below_friction(section):
+            results.append(reduce(section, davis=True).result)
+        results, modes, _ = concluded(section, results, as_typed=self.case != TOTAL_STRESS)
+        return self.judged(states.model, self.required(states), [result.mapped(_light) for result in results], modes)
+
+    def judged(self, model: Model, required: float | None, results: Sequence[Result], modes: Sequence[Mode]) -> DamCell:
+        judgement = judge(model, results, modes, required)
+        governing = judgement.governing
+        # The first statement is of the factor itself, which the cell shows anyway unless it is in doubt.
+        gaps = [
+            statement.text.removesuffix(".")
+            for number, statement in enumerate(judgement.statements)
+            if statement.status == "undecided" or (number and statement.status == "fail")
+        ]
+        gaps += [f"{result.label}: {result.slide.reason}" for result in results if result.slide.reason]
+        return DamCell(
+            **self._asdict(),
+            required=required,
+            verdict=judgement.status if required else "no_requirement",
+            factor_of_safety=governing and governing.factor,
+            decided_by=governing and governing.label,
+            reason=next(iter(gaps), None),
+            results=tuple(results),
+            modes=tuple(modes),
+        )
+
+    def _not_run(self, states: DamStates, reason: str) -> DamCell:
+        required = self.required(states)
+        verdict = "not_run" if required else "no_requirement"
+        return DamCell(
+            **self._asdict(),
+            required=required,
+            verdict=verdict,
+            reason=reason,
+            results=(),
+            factor_of_safety=None,
+            decided_by=None,
+        )
 
     def _section(self, states: DamStates) -> Section:
         if self.case.startswith("end_of_construction"):
@@ -57,9 +103,9 @@ class Cell(NamedTuple):
 
     def _stressed(self, states: DamStates, section: Section) -> Result:
         try:
-            if not self.case.startswith("end_of_construction"):
-                return StressMethod(section).on("circular")
-            return lifted_method(states, section, self.case == TOTAL_STRESS).on("circular")
+            built = self.case.startswith("end_of_construction")
+            method = lifted_method(states, section, self.case == TOTAL_STRESS) if built else StressMethod(section)
+            return method.on("circular", leads=partial(bishop_leads, section))
         except NoAnswer as why:
             return StressResult.without_answer("fe_stress", "circular", why)
 
@@ -80,7 +126,8 @@ class Moment(NamedTuple):
         except NoAnswer as why:
             return LifePoint(stage=self.stage, level=self.level, reason=str(why))
         up, down = (
-            analyse(facing(states, section, face, False), "spencer", "circular") for face in ("upstream", "downstream")
+            analyse(facing(states, section, face, False), "spencer", "circular").slide
+            for face in ("upstream", "downstream")
         )
         factors = {"upstream": up.factor_of_safety, "downstream": down.factor_of_safety}
         return LifePoint(stage=self.stage, level=self.level, reason=up.reason or down.reason, **factors)
@@ -95,11 +142,11 @@ class Settling:
             method = lifted_method(states, facing(states, states.built_to(states.dry.top), "upstream", False), False)
         except NoAnswer as why:
             return Settlement(reason=str(why))
-        fields: Fields = method.fields(None)
-        drop = -fields.point_data["displacement"][:, 1]
-        x, y = fields.points[drop.argmax()]
+        built: Fields = method.fields(None)
+        drop = -built.point_data["displacement"][:, 1]
+        x, y = built.points[drop.argmax()]
         return Settlement(
-            greatest=float(drop.max()), at=(float(x), float(y)), reason=method.fallback(None), fields=fields
+            greatest=float(drop.max()), at=(float(x), float(y)), reason=method.fallback(None), fields=built
         )
 
 
@@ -122,8 +169,7 @@ def lifted_method(states: DamStates, finished: Section, total_stress: bool) -> S
     return StressMethod(finished, mesh=standard_mesh(finished, joints), history=history)
 
 
-def _reduced(section: Section) -> Result:
-    try:
-        return replace(reduce_strength(section).result(), fields=None)
-    except NoAnswer as why:
-        return ReductionResult.without_answer("srm", None, why)
+def _light(result: Result) -> Result:
+    """Without its mesh or its slices: there are too many load cases to keep them."""
+    bulky: dict[str, Any] = {part.name: None for part in fields(result) if part.metadata == BULKY}
+    return replace(result, **bulky)

@@ -4,6 +4,7 @@ import multiprocessing
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -11,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slipcheck.comparisons import notes
+from slipcheck.comparisons.modes import with_behind
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import dry_section
 from slipcheck.model.dam_results import DamResult, LifePoint
 from slipcheck.model.errors import ModelError
+from slipcheck.model.findings import Finding, Severity, caution
 from slipcheck.model.results import Progress, quiet
 from slipcheck.model.schema import Model
 
@@ -63,12 +66,11 @@ def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> 
     order = {"construction": (0, 1), "filling": (1, 1), "drawdown": (2, -1)}
     life.sort(key=lambda point: (order[point.stage][0], order[point.stage][1] * point.level))
     dam = DamResult(cells=tuple(done[: len(cells)]), life=tuple(life), worst_level=_worst(life), settlement=settlement)
-    warnings = [*_cell_warnings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True)]
+    findings = [*_cell_findings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True)]
     if states.uneven_toes:
-        warnings.append(
-            f"the toes are at two levels; soil above y = {states.base_level:g} counts as fill (dam.base_level)"
-        )
-    return Results(model=model, dam=dam, seepage=seepage, notes=tuple(warnings))
+        text = f"the toes are at two levels; soil above y = {states.base_level:g} counts as fill (dam.base_level)"
+        findings.append(caution("uneven_toes", text))
+    return Results(model=model, dam=dam, seepage=seepage, own_findings=tuple(findings))
 
 
 def _worst(life: Sequence[LifePoint]) -> LifePoint | None:
@@ -76,18 +78,21 @@ def _worst(life: Sequence[LifePoint]) -> LifePoint | None:
     return min(filling, key=lambda point: point.upstream or 0, default=None)
 
 
-def _cell_warnings(dam: DamResult) -> Iterator[str]:
-    """Each method's warning once, with the number of cells that it concerns; the JSON has them cell by cell."""
+def _cell_findings(dam: DamResult) -> Iterator[Finding]:
+    """Each kind once, as it reads in the first load case that has it; the JSON has them case by case."""
     from slipcheck.comparisons.dam_jobs import Cell
 
-    places: dict[tuple[str, str], list[str]] = {}
+    first: dict[tuple[str, Severity], Finding] = {}
+    places: dict[tuple[str, Severity], list[tuple[str, str]]] = {}
     for cell in dam.cells:
-        place = str(Cell(cell.case, cell.face, cell.earthquake))
-        for result in cell.results:
-            for warning in result.warnings:
-                places.setdefault((result.method, warning), []).append(place)
-    for (method, warning), cells in places.items():
-        yield f"{method} ({cells[0] if len(set(cells)) == 1 else f'{len(set(cells))} cells'}): {warning}"
+        for result in with_behind(cell.results):
+            for finding in result.findings:
+                kind = finding.code, finding.severity
+                first.setdefault(kind, finding)
+                places.setdefault(kind, []).append((result.label, str(Cell(cell.case, cell.face, cell.earthquake))))
+    for kind, ((label, case), *others) in places.items():
+        more = f" (and the like on {len(others)} more {'result' if len(others) == 1 else 'results'})" if others else ""
+        yield replace(first[kind], text=f"{label} in {case}: {first[kind].text}{more}")
 
 
 @contextmanager

@@ -7,9 +7,11 @@ from rich.text import Text
 
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import literal, plain_table
+from slipcheck.comparisons.verdict_tables import marked
 from slipcheck.model.dam_results import DamCell, DamResult
 from slipcheck.model.errors import point_text
-from slipcheck.model.results import ReductionResult
+from slipcheck.model.mode_results import KIND_NAMES
+from slipcheck.model.results import ReductionResult, Result
 from slipcheck.model.units import UNITS
 
 COLUMNS = ("srm", "fe_stress (circular)", "spencer (circular)", "spencer (noncircular)")
@@ -21,9 +23,14 @@ CASES = {
 VERDICTS = {"pass": ("pass", "green"), "fail": ("FAIL", "bold red"), "no_requirement": ("no requirement", "dim")}
 
 
-def factors_of(cell: DamCell) -> list[float | None]:
-    found = {result.label: result.factor_of_safety for result in cell.results}
+def slides_of(cell: DamCell) -> list[Result | None]:
+    """The lowest slide by each of COLUMNS."""
+    found = {result.label: result.slide for result in cell.results}
     return [found.get(label) for label in COLUMNS]
+
+
+def factors_of(cell: DamCell) -> list[float | None]:
+    return [slide.factor_of_safety if slide else None for slide in slides_of(cell)]
 
 
 def cell_name(cell: DamCell) -> str:
@@ -37,15 +44,22 @@ def matrix(results: Results, dam: DamResult) -> Iterator[RenderableType]:
     )
     table.add_column("Verdict")
     for cell in dam.cells:
-        numbers = [f"{factor:.3f}" if factor else "-" for factor in (*factors_of(cell), cell.required)]
+        numbers = [
+            marked(f"{slide.factor_of_safety:.3f}", slide.unsafe) if slide and slide.factor_of_safety else literal("-")
+            for slide in slides_of(cell)
+        ]
+        numbers.append(literal(f"{cell.required:.3f}" if cell.required else "-"))
         verdict = Text(*VERDICTS.get(cell.verdict, (cell.verdict.replace("_", " "), "yellow")))
         if cell.verdict in ("pass", "fail"):
             verdict.append(f", by {cell.decided_by}", "not bold default")
+        if cell.modes and (lowest := cell.modes[0]).kind != "slide":
+            verdict.append(f"; {KIND_NAMES[lowest.kind]} {lowest.factor_of_safety:.3f}", "not bold default")
         if cell.reason:
             verdict.append_text(literal(f"; {cell.reason}"))
         table.add_row(CASES.get(cell.case, cell.case), cell.face, "yes" * cell.earthquake, *numbers, verdict)
     yield table
-    reductions = [result for cell in dam.cells for result in cell.results if isinstance(result, ReductionResult)]
+    slides = [result.slide for cell in dam.cells for result in cell.results]
+    reductions = [slide for slide in slides if isinstance(slide, ReductionResult)]
     for held in dict.fromkeys(held.partition(" (")[0] for result in reductions for held in result.held_back):
         yield literal(f"Held back in srm: {held}")
     if dam.worst_level:

@@ -22,7 +22,7 @@ from slipcheck.model.results import Fields
 from slipcheck.model.schema import Model
 
 REPORT, DETAILS, EARLIER = "report.html", "details.json", "earlier"
-USUAL_FIELDS = ("srm", "srm_davis", "stresses", "seepage", "construction")
+USUAL_FIELDS = ("srm", "srm_behind", "srm_davis", "srm_davis_behind", "stresses", "seepage", "construction")
 
 
 def prepare(folder: Path, model: Model) -> set[str]:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from os import PathLike
 
-from slipcheck.comparisons import notes
+from slipcheck.comparisons import blind_spots, notes
+from slipcheck.comparisons.parts import check_design_method
 from slipcheck.model.errors import ModelError
 from slipcheck.model.reading import load
 from slipcheck.model.schema import Model
@@ -24,6 +25,10 @@ def check(path: str | PathLike[str]) -> Findings:
         model = load(path)
     except ModelError as error:
         return Findings(None, error.problems)
+    try:
+        check_design_method(model)
+    except ModelError as error:
+        return Findings(model, error.within(path).problems)
     if not model.regions:
         return Findings(model, (), tuple(model.warnings))
     section, problems = Section(model), tuple[str, ...]()
@@ -34,4 +39,5 @@ def check(path: str | PathLike[str]) -> Findings:
             refuse_too_fine(section, model.mesh.size)
         except ModelError as error:
             problems = error.within(path).problems
-    return Findings(model, problems, (*model.warnings, *notes.on_model(section, dam=True)))
+    findings = [*blind_spots.on_drainage(section), *notes.on_model(section, dam=True)]
+    return Findings(model, problems, (*model.warnings, *(finding.text for finding in findings)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.check_results import Convergence, Explanation
 from slipcheck.model.dam_results import DamResult
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import Finding, cautions, ranked, with_unranked
+from slipcheck.model.mode_results import Mode, Verdict
 from slipcheck.model.reinforcement_results import BackCalculation, ReinforcementForces
 from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result, SeepageResult
 from slipcheck.model.schema import Model
@@ -44,7 +46,16 @@ class Results:
     strip: Fields | None = field(default=None, repr=False)
     """The stresses and displacements of the last state that stood in three dimensions."""
     notes: tuple[str, ...] = ()
-    """Warnings that belong to no single result."""
+    """The texts of `own_findings`."""
+    own_findings: tuple[Finding, ...] = ()
+    """Those that belong to no single result."""
+    modes: tuple[Mode, ...] = ()
+    """The distinct ways to fail, the lowest first."""
+
+    def __post_init__(self) -> None:
+        findings = with_unranked(self.own_findings, self.notes)
+        object.__setattr__(self, "own_findings", findings)
+        object.__setattr__(self, "notes", tuple(finding.text for finding in findings))
 
     def get(self, method: str, surface: str | None = None) -> Result:
         """A method's result on a surface; with none named, its lowest. Raises KeyError if it was not run."""
@@ -63,20 +74,33 @@ class Results:
         return result.factor_of_safety
 
     @property
-    def warnings(self) -> list[str]:
-        """The results' own warnings, each headed by those it applies to, then the notes."""
+    def verdict(self) -> Verdict:
+        """The governing factor of safety, and whether all that the model requires is met."""
+        from slipcheck.comparisons.verdict import verdict_on
+
+        return verdict_on(self)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All of them, the gravest first. A result's own is headed by the results that it applies to."""
+        labelled = [(result.label, list(result.findings)) for result in self.results]
+        labelled += [(f"{one.label} behind", list(one.behind.findings)) for one in self.results if one.behind]
+        labelled += [(forces.label, cautions("layer_forces", forces.warnings)) for forces in self.reinforcement]
+        if self.back_analysis:
+            labelled.append(("back analysis", cautions("back_analysis", self.back_analysis.warnings)))
+        first: dict[str, Finding] = {}
         owners: dict[str, dict[str, None]] = {}
-        labelled = [(result.label, result.warnings) for result in self.results]
-        labelled += [(forces.label, forces.warnings) for forces in self.reinforcement]
-        labelled += [("back analysis", self.back_analysis.warnings)] if self.back_analysis else []
-        for label, warnings in labelled:
-            for warning in warnings:
-                owners.setdefault(warning, {})[label] = None
-        return [f"{', '.join(names)}: {warning}" for warning, names in owners.items()] + [
-            *self.notes,
-            *on_layer_inputs(self),
-            *self.model.warnings,
-        ]
+        for label, findings in labelled:
+            for finding in findings:
+                first.setdefault(finding.text, finding)
+                owners.setdefault(finding.text, {})[label] = None
+        headed = [replace(first[text], text=f"{', '.join(names)}: {text}") for text, names in owners.items()]
+        return ranked([*headed, *self.own_findings, *on_layer_inputs(self), *cautions("model", self.model.warnings)])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The texts of the findings."""
+        return [finding.text for finding in self.findings]
 
     @property
     def checks(self) -> list[PileCheck]:
@@ -96,9 +120,9 @@ class Results:
         """Whether everything got an answer. A method may pass over surfaces it cannot take, but not over all."""
         ran = {result.method for result in self.results if result.status != "not_applicable"} | set(self.offered)
         passed_over = [result for result in self.results if result.status == "not_applicable" and result.method in ran]
-        factors = all(result.status == "ok" or result in passed_over for result in self.results)
+        factors = all(result.status == result.slide.status == "ok" or result in passed_over for result in self.results)
         cells = self.dam.cells if self.dam else ()
-        factors &= all(result.status == "ok" for cell in cells for result in cell.results)
+        factors &= all(result.status == result.slide.status == "ok" for cell in cells for result in cell.results)
         factors &= all(cell.results or (cell.earthquake and not self.model.seismic.horizontal) for cell in cells)
         answering = {forces.method for forces in self.reinforcement if forces.status == "ok" and forces.surface}
         factors &= bool(answering) or not self.reinforcement
@@ -114,6 +138,8 @@ class Results:
 
         head = {"format": FORMAT, "slipcheck": __version__, "title": self.model.title, "units": self.model.units}
         keys = (
+            "verdict",
+            "modes",
             "results",
             "piles",
             "pile_curves",
@@ -128,6 +154,7 @@ class Results:
             "explanations",
             "outside_bounds",
             "offered",
+            "findings",
             "warnings",
         )
         return head | {key: plain(getattr(self, key)) for key in keys}

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import deflected, joined, reduced, section_of, sliced
+from slipcheck.comparisons.parts import deflected, joined, reduced, remarks, section_of, sliced
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.findings import caution, cautions, note
 from slipcheck.model.pile_schema import Pile
 from slipcheck.model.results import PileResult, Progress, quiet
 from slipcheck.model.schema import Model
@@ -32,20 +33,19 @@ def pile_check(model: Model, *, three_d: bool = False, progress: Progress = quie
     if isinstance(model, Model) and not model.regions and not three_d:
         sites = [typed_site(model, pile) for pile in model.piles]
         rows = [_by_formula(model, name, site, None) for name, site in zip(model.pile_names, sites, strict=True)]
-        warnings = [note for row in rows for note in row.notes]
+        findings = [finding for row in rows for finding in row.own_findings]
         for name, site in zip(model.pile_names, sites, strict=True):
-            warnings += [*notes.on_row(name, site.pile), *notes.on_stiffness(site.section, "pile displacements")]
-        return Results(
-            model=model, piles=tuple(p for row in rows for p in row.piles), notes=tuple(dict.fromkeys(warnings))
-        )
+            findings += [*notes.on_row(name, site.pile), *notes.on_stiffness(site.section, "pile displacements")]
+        return Results(model=model, piles=tuple(p for row in rows for p in row.piles), own_findings=tuple(findings))
 
     from slipcheck.fem.pile_response import free_field
 
     section, water = section_of(_with_piles(model), progress)
-    reduction, refiner = reduced(section, progress, with_davis=False)
+    reduction, plane = reduced(section, progress, with_davis=False)
+    refiner = plane.refiner
     mesh = refiner.mesh if refiner else None
-    srm = reduction.results[0]
-    parts = [water, reduction, deflected(section, srm, mesh, progress)]
+    srm = plane.result.slide
+    parts = [water, reduction, deflected(section, plane, progress)]
     if all(pile.force is not None or not pile.is_wall for pile in model.piles):
         parts.append(sliced(section, ["bishop"], ["circular"], progress))
     sites = []
@@ -56,7 +56,7 @@ def pile_check(model: Model, *, three_d: bool = False, progress: Progress = quie
         parts.append(_by_formula(model, name, site, None if srm.status == "unsupported" else field))
         sites.append(site)
     unused = any(pile.interface_ratio != Pile.model_fields["interface_ratio"].default for pile in model.piles)
-    solid = Results(model=model, notes=("interface_ratio is used only by piles --3d",) * unused)
+    solid = remarks(model, [note("input_not_used", "interface_ratio is used only by piles --3d")] if unused else [])
     if three_d:
         from slipcheck.comparisons.solid_study import in_three_dimensions
 
@@ -73,12 +73,16 @@ def pile_design(model: Model, *, progress: Progress = quiet) -> Results:
     section, water = section_of(_with_piles(model), progress)
     design = scan(section, progress)
     chosen = [one for one in (design.widest_spacing, design.shortest_pile) if one]
-    warnings = [f"a chosen alternative: {warning}" for one in chosen for warning in one.warnings]
-    warnings.append(
-        "the scan can overstate F and leaves out the ground's own movement; check your choice without --design"
+    findings = cautions(
+        "chosen_alternative", (f"a chosen alternative: {text}" for one in chosen for text in one.warnings)
     )
-    warnings += [*notes.on_slices(section, [design.surface]), *notes.on_stiffness(section, "pile displacements")]
-    return replace(joined(section, water, Results(model=model, notes=tuple(warnings))), design=design)
+    text = "the scan can overstate F and leaves out the ground's own movement; check your choice without --design"
+    findings.append(caution("scan_unchecked", text))
+    if design.surface == "circular" and len(set(section.region_soils)) > 1:
+        text = "only circles were searched; a weak layer can give a much lower F, so search 'noncircular' too"
+        findings.append(caution("circles_only", text))
+    findings += [*notes.on_slices(section), *notes.on_stiffness(section, "pile displacements")]
+    return replace(joined(section, water, remarks(model, findings)), design=design)
 
 
 def _with_piles(model: Model) -> Model:
@@ -107,9 +111,10 @@ def _by_formula(model: Model, name: str, site: "Site", field: FreeField | None) 
         )
         for known in site.pile.references
     ]
-    warnings = [f"{name}: {warning}" for warning in site.warnings]
-    warnings += ["every route but fem takes each row as if it stood alone"] * (len(model.piles) > 1)
-    return Results(model=model, piles=tuple(piles), notes=tuple(warnings))
+    findings = cautions("pile_formula", (f"{name}: {warning}" for warning in site.warnings))
+    if len(model.piles) > 1:
+        findings.append(caution("rows_taken_alone", "every route but fem takes each row as if it stood alone"))
+    return Results(model=model, piles=tuple(piles), own_findings=tuple(findings))
 
 
 def _spring_routes(

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.parts import dry_section, flow_note, joined, listed, reduced, section_of
+from slipcheck.comparisons.parts import dry_section, flow_note, joined, listed, reduced, remarks, section_of
 from slipcheck.model.errors import NoAnswer, require
+from slipcheck.model.findings import caution
 from slipcheck.model.layers import holds
 from slipcheck.model.results import Progress, quiet
 from slipcheck.model.schema import Model
@@ -24,7 +25,7 @@ def reinforcement_check(
     `factor` defaults to `[design] target_factor`, or else 1. `surfaces` defaults to the given ones and the searches of
     planes, circles and log spirals. With no reinforcement in the model, there are only the totals.
     """
-    from slipcheck.lem.analysis import SLICES
+    from slipcheck.lem.circles import SLICES
     from slipcheck.lem.layered.back_analysis import back_calculate
     from slipcheck.lem.layered.required import REQUIRED_FORCE_METHODS, required_force
     from slipcheck.surfaces.survey import is_search, surface_names
@@ -42,7 +43,9 @@ def reinforcement_check(
     back = back_calculate(section, model.back_analysis) if model.back_analysis else None
     carried = _carried(section, factor, progress) if section.reinforcement else Results(model=model)
     limit = "the slices tried only surfaces that rise all the way; check deeper slides with `run`"
-    results = joined(section, water, carried, Results(model=model, notes=(limit, *notes.on_slices(section, []))))
+    results = joined(
+        section, water, carried, remarks(model, [caution("rising_surfaces_only", limit), *notes.on_slices(section)])
+    )
     return replace(results, reinforcement=(*needed, *carried.reinforcement), back_analysis=back)
 
 
@@ -57,8 +60,9 @@ def _carried(section: Section, factor: float, progress: Progress) -> Results:
     from slipcheck.fem.bar_forces import bar_forces, no_forces
     from slipcheck.meshing.generate import standard_mesh
 
-    reduction, refiner = reduced(section, progress, with_davis=False)
-    srm, factors = reduction.results[0], sorted({min(1.0, factor), factor})
+    reduction, (lowest, refiner) = reduced(section, progress, with_davis=False)
+    srm = lowest.slide
+    factors = sorted({min(1.0, factor), factor})
     if srm.status in ("ok", "no_collapse"):
         forces = bar_forces(
             section,
@@ -69,5 +73,9 @@ def _carried(section: Section, factor: float, progress: Progress) -> Results:
         )
     else:
         forces = [no_forces(one, NoAnswer(str(srm.reason), srm.status)) for one in factors]
-    warnings = (*reduction.notes, *notes.on_stiffness(section, "the fem forces"), *flow_note(section, "the fem forces"))
-    return replace(reduction, reinforcement=tuple(forces), notes=warnings)
+    findings = (
+        *reduction.own_findings,
+        *notes.on_stiffness(section, "the fem forces"),
+        *flow_note(section, "the fem forces"),
+    )
+    return replace(reduction, reinforcement=tuple(forces), own_findings=findings)

@@ -6,15 +6,17 @@ from slipcheck.comparisons import dam_views
 from slipcheck.comparisons.figures import more
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.text import Row
-from slipcheck.model.results import SliceResult
+from slipcheck.model.findings import unsafe_text
+from slipcheck.model.results import Result, SliceResult
 
 
-def _slices(results: Results) -> Iterator[Row]:
-    for result in results.results:
+def _slices(results: Iterable[Result | None]) -> Iterator[Row]:
+    for result in results:
         if isinstance(result, SliceResult) and (table := result.slice_table):
             head = {"method": result.method, "surface": result.surface, "factor_of_safety": result.factor_of_safety}
+            mark = {"unsafe": unsafe_text(result.findings)} if result.unsafe else {}
             for number, row in enumerate(zip(*table.values(), strict=True), 1):
-                yield head | {"slice": number} | dict(zip(table, row, strict=True))
+                yield head | {"slice": number} | dict(zip(table, row, strict=True)) | mark
 
 
 def _design(results: Results) -> Iterator[Row]:
@@ -27,11 +29,22 @@ def _dam(results: Results) -> Iterator[Row]:
     columns = ["case", "face", "earthquake", "required", "verdict", "factor_of_safety", "decided_by", "reason"]
     for cell in results.dam.cells if results.dam else ():
         factors = dict(zip(dam_views.COLUMNS, dam_views.factors_of(cell), strict=True))
-        yield {key: getattr(cell, key) for key in columns} | factors
+        unsafe = [
+            f"{one.label}: {unsafe_text(one.findings)}" for one in dam_views.slides_of(cell) if one and one.unsafe
+        ]
+        yield {key: getattr(cell, key) for key in columns} | factors | {"unsafe": " | ".join(unsafe)}
+
+
+def _modes(results: Results) -> Iterator[Row]:
+    columns = ["kind", "face", "depth", "factor_of_safety", "method", "surface", "min_depth"]
+    for mode in results.modes:
+        yield {key: getattr(mode, key) for key in columns} | {"unsafe": unsafe_text(mode.findings)}
 
 
 TABLES: dict[str, Callable[[Results], Iterable[Row]]] = {
-    "slices": _slices,
+    "modes": _modes,
+    "slices": lambda results: _slices(results.results),
+    "slices_behind": lambda results: _slices(result.behind for result in results.results),
     "design": _design,
     "dam": _dam,
     **more.TABLES,

@@ -17,6 +17,7 @@ from slipcheck.fem.strength_reduction import Refiner
 from slipcheck.lem.pile_routes import shares
 from slipcheck.lem.pile_site import Site
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import Finding, caution, note, unsafe
 from slipcheck.model.results import PileCurve, Progress, Result
 from slipcheck.model.section import Section
 from slipcheck.model.solid_results import METHOD, SolidPileResult, StripResult
@@ -80,9 +81,10 @@ def _with_piles(
             curves.append(PileCurve(name=name, factor=factors, head_displacement=heads))
         eta = _liang_share(site)
         piles += [replace(pile, liang_share=eta) for pile in own]
-    warnings = [*result.warnings, *_on_factor(plane, collapse), *_on_piles(section, piles)]
-    warnings += [f"the piles' states end early, as {stopped}"] * bool(stopped)
-    result = replace(result, warnings=tuple(dict.fromkeys(warnings)), pile_curves=tuple(curves))
+    findings = [*_on_factor(plane, collapse), *_on_piles(section, piles)]
+    if stopped:
+        findings.append(caution("states_end_early", f"the piles' states end early, as {stopped}"))
+    result = replace(result.with_findings(*findings), pile_curves=tuple(curves))
     return Results(
         model=section.model, results=(result,), piles=tuple(piles), strip=history.fields() if curves else None
     )
@@ -96,34 +98,42 @@ def _liang_share(site: Site) -> float | None:
         return None
 
 
-def _on_factor(plane: Refiner, factor: float) -> Iterator[str]:
+def _on_factor(plane: Refiner, factor: float) -> Iterator[Finding]:
     section, apart = plane.section, factor / plane.factor - 1
     if apart > APART:
-        yield (
+        yield unsafe(
+            "strip_above_plane",
             f"it is {apart:.0%} above srm, but rests on associated flow, an unbreakable pile and any amount of "
-            "movement; take it as an upper estimate, and design on the lower"
+            "movement; take it as an upper estimate, and design on the lower",
         )
     elif apart < -APART:
-        yield f"it is {-apart:.0%} below srm: the plane model overstates what this row holds"
+        yield caution(
+            "strip_below_plane", f"it is {-apart:.0%} below srm: the plane model overstates what this row holds"
+        )
     if dilation_below_friction(section):
-        yield "the strip has associated flow, and does not use dilation_angle"
+        yield note("input_not_used", "the strip has associated flow, and does not use dilation_angle")
     if len(shaking_faces(section)) > 1:
-        yield f"kh acts only to the {plane.shaking}, the way that governs srm"
+        yield note("one_way_shaking", f"kh acts only to the {plane.shaking}, the way that governs srm")
     if len(section.model.piles) > 1:
-        yield "the rows are taken to stand in line, not staggered"
+        yield note("rows_in_line", "the rows are taken to stand in line, not staggered")
 
 
-def _on_piles(section: Section, found: Sequence[SolidPileResult]) -> Iterator[str]:
+def _on_piles(section: Section, found: Sequence[SolidPileResult]) -> Iterator[Finding]:
     rows = dict(zip(section.model.pile_names, section.model.piles, strict=True))
     for name, pile in rows.items():
         for kind in ("moment", "shear"):
-            if capacity := getattr(pile, f"{kind}_capacity"):
-                over = [one for one in found if one.name == name and (getattr(one, f"max_{kind}") or 0) > capacity]
-                yield (
-                    f"'{name}' is past its {kind}_capacity by F = {over[0].at_factor:.3f}, so this factor is TOO HIGH"
-                    if over
-                    else f"'{name}' is elastic in 3D, and may reach its {kind}_capacity before this factor"
+            if not (capacity := getattr(pile, f"{kind}_capacity")):
+                continue
+            if over := [one for one in found if one.name == name and (getattr(one, f"max_{kind}") or 0) > capacity]:
+                text = (
+                    f"'{name}' is past its {kind}_capacity by F = {over[0].at_factor:.3f}, so this factor is too high"
+                )
+                yield unsafe("pile_past_capacity", text)
+            else:
+                yield caution(
+                    "pile_elastic", f"'{name}' is elastic in 3D, and may reach its {kind}_capacity before this factor"
                 )
     for one in found:
         if one.shear_mismatch and one.shear_mismatch > MISMATCH:
-            yield f"the two shears of '{one.name}' differ by {one.shear_mismatch:.0%} at F = {one.at_factor:.3f}"
+            text = f"the two shears of '{one.name}' differ by {one.shear_mismatch:.0%} at F = {one.at_factor:.3f}"
+            yield caution("shears_differ", text)

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from slipcheck.comparisons import notes
+from slipcheck.comparisons.cross_check import seam_checks
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import (
     bounded,
+    chosen_slices,
     deflected,
     dry_section,
     flowing,
     joined,
     listed,
     reduced,
+    remarks,
     section_of,
     slice_methods,
     sliced,
@@ -22,7 +25,6 @@ from slipcheck.model.errors import ModelError, require, suggest
 from slipcheck.model.results import (
     Fields,
     Progress,
-    ReductionResult,
     quiet,
 )
 from slipcheck.model.schema import Model
@@ -44,34 +46,28 @@ def run(
     `methods` are slice methods to run besides the usual ones. A disagreement of over 5% is explained.
     """
     from slipcheck.comparisons.disagreement import explain
-    from slipcheck.fem.mechanism_line import mechanism_lines
+    from slipcheck.comparisons.reduction import settle
 
-    asked = slice_methods(methods)
     section, water = section_of(model, progress)
-    reduction, refiner = reduced(section, progress, with_davis=True)
-    moved = deflected(section, reduction.results[0], refiner.mesh if refiner else None, progress)
-    mechanisms = [one for one in reduction.results if isinstance(one, ReductionResult)]
-    seeds = [
-        line for one in mechanisms if one.fields and one.face for line in mechanism_lines(section, one.fields, one.face)
-    ]
+    asked = slice_methods([*listed(methods), *chosen_slices(model)])
+    reduction, found = reduced(section, progress, with_davis=True)
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
     offered = [name for name in _for_reinforcement(section) if name not in asked]
-    slices = sliced(
-        section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress, also_searched=["noncircular"]
-    )
-    polyline = sliced(section, ["spencer"], ["noncircular"], progress, seeds=seeds)
+    slices = sliced(section, listed([*DEFAULT_METHODS, *offered, *asked]), surfaces, progress)
+    on_polylines = listed(["spencer", *(name for name in chosen_slices(model) if _takes_polylines(name))])
+    polylines = sliced(section, on_polylines, ["noncircular"], progress, seeds=found.lines())
+    found, settled = settle(found, [*slices.results, *polylines.results], progress)
     by_stresses, stresses = stressed(section, surfaces, False, progress)
     parts = [
         water,
-        reduction,
-        *([bounded(section, GAP, progress)] if bounds else []),
-        moved,
+        replace(reduction, results=(found.result, *reduction.results[1:])),
+        *([bounded(section, GAP, progress)] if bounds or model.design.method == "lower_bound" else []),
+        deflected(section, found, progress),
         by_stresses,
-        slices,
-        polyline,
+        replace(slices, results=tuple(settled)),
     ]
-    parts.append(explain(section, joined(section, *parts), stresses, progress))
-    parts.append(Results(model=model, notes=tuple(notes.on_formula_inputs(section))))
+    parts.append(explain(section, [result for part in parts for result in part.results], stresses, progress))
+    parts.append(remarks(model, notes.on_formula_inputs(section)))
     return replace(joined(section, *parts), offered=tuple(offered))
 
 
@@ -109,6 +105,12 @@ def bounds(model: Model, *, gap: float = GAP, progress: Progress = quiet) -> Res
     return joined(section, water, bounded(section, gap, progress))
 
 
+def _takes_polylines(method: str) -> bool:
+    from slipcheck.lem.methods import METHODS
+
+    return method in METHODS and METHODS[method].balances != "moments"
+
+
 def _for_reinforcement(section: Section) -> list[str]:
     """AASHTO's formula is for level layers; it gives dipping nails almost no credit."""
     level = all(element.start[1] == element.end[1] for element in section.reinforcement)
@@ -143,14 +145,16 @@ def limit_equilibrium(
         raise ModelError(f"slices: {slices} is out of range; use {SLICE_RANGE[0]} to {SLICE_RANGE[1]}")
     names, parts = surface_names(dry_section(model).model, surfaces), []
     section, water = section_of(model, progress)
-    for method in methods or DEFAULT_METHODS:
+    for method in methods or listed([*DEFAULT_METHODS, *chosen_slices(model)]):
         # A method of blocks has no use for the default circular search.
         own = [*names[:-1], "noncircular"] if method in METHODS and METHODS[method].blocks and not surfaces else names
         parts.append(sliced(section, [method], own, progress, slices, with_yield=yield_coefficient))
     if not methods:
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
-    caution = notes.on_pile_forces([result for part in parts for result in part.results])
-    return joined(section, water, *parts, Results(model=model, notes=tuple(caution)))
+    results = [result for part in parts for result in part.results]
+    searched = {result.surface for result in results if getattr(result, "surfaces_tried", None)}
+    checks = seam_checks(section, not surfaces, progress) if searched and "noncircular" not in searched else []
+    return joined(section, water, *parts, remarks(model, notes.on_pile_forces(results)), checks=checks)
 
 
 def stress_method(
@@ -161,7 +165,8 @@ def stress_method(
 
     names = surface_names(dry_section(model).model, listed(surfaces))
     section, water = section_of(model, progress)
-    return joined(section, water, stressed(section, names, elastic, progress)[0])
+    checks = seam_checks(section, False, progress) if "circular" in names else []
+    return joined(section, water, stressed(section, names, elastic, progress)[0], checks=checks)
 
 
 def seepage(model: Model, *, progress: Progress = quiet) -> Results:

@@ -6,9 +6,12 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from slipcheck.comparisons import check_tables, dam_views, pile_tables, reinforcement_tables
+from slipcheck.comparisons.modes import ERRS_LOW, kind_of_result
 from slipcheck.comparisons.outcome import Results
-from slipcheck.comparisons.text import literal, plain_table, warning_list
+from slipcheck.comparisons.text import literal, plain_table
+from slipcheck.comparisons.verdict_tables import finding_lines, marked, mode_table, verdict_lines
 from slipcheck.model.errors import point_text
+from slipcheck.model.mode_results import KIND_NAMES
 from slipcheck.model.results import (
     BoundResult,
     NonAssociatedResult,
@@ -23,7 +26,15 @@ from slipcheck.model.units import UNITS, Units
 
 
 def render(results: Results) -> RenderableType:
-    parts: list[RenderableType] = [literal(results.model.title, "bold")] if results.model.title else []
+    title = [literal(results.model.title, "bold")] if results.model.title else []
+    return Group(*title, *verdict_lines(results.verdict), *comparison(results), *finding_lines(results.findings))
+
+
+def comparison(results: Results) -> list[RenderableType]:
+    """The tables alone."""
+    parts: list[RenderableType] = []
+    if len(results.modes) > 1:
+        parts.append(mode_table(results.modes, UNITS[results.model.units]))
     if results.seepage:
         parts.append(_seepage(results.seepage, UNITS[results.model.units]))
     if results.results:
@@ -41,9 +52,7 @@ def render(results: Results) -> RenderableType:
         parts += dam_views.matrix(results, results.dam)
     if results.design:
         parts += pile_tables.design(results, results.design)
-    if results.warnings:
-        parts.append(warning_list(results.warnings))
-    return Group(*parts, *pile_tables.checks(results))
+    return [*parts, *pile_tables.checks(results)]
 
 
 def _seepage(seepage: SeepageResult, units: Units) -> RenderableType:
@@ -60,29 +69,35 @@ def _seepage(seepage: SeepageResult, units: Units) -> RenderableType:
 
 def _factors(results: Results) -> Table:
     units, target = UNITS[results.model.units], results.model.design.target_factor
-    srm = next((result.factor_of_safety for result in results.results if result.method == "srm"), None)
+    srm = next((result.slide.factor_of_safety for result in results.results if result.method == "srm"), None)
     compared = srm if len(results.results) > 1 else None
     table = plain_table("Method", "Surface", right=("F", "vs srm") if compared else ("F",))
     table.add_column("Details")
     table.columns[0].no_wrap = True
     outside = results.outside_bounds
-    for result in results.results:
-        factor = result.factor_of_safety
-        cells = [
-            literal(result.method),
-            literal(result.surface or ""),
-            literal(_rounded(result), "bold"),
-        ]
+
+    def add(result: Result, method: str, surface: str, side: str | None) -> None:
+        factor, slide = result.factor_of_safety, kind_of_result(result) == "slide"
+        cells = [literal(method), literal(surface), marked(_rounded(result), result.unsafe, "bold")]
         if compared:
-            cells.append(literal(f"{factor / compared - 1:+.1%}" if factor and result.method != "srm" else ""))
+            cells.append(
+                literal(f"{factor / compared - 1:+.1%}" if factor and slide and result.method != "srm" else "")
+            )
+        details = [] if slide else [KIND_NAMES[kind_of_result(result)]]
         if factor is None:
-            details = [f"no answer: {result.reason}"]
-        else:
-            details = [f"BELOW TARGET {target:g}"] if target and factor < target else []
-            if side := outside.get(result.label):
-                details.append(f"{side.upper()} THE {'UPPER' if side == 'above' else 'LOWER'} BOUND")
-            details += _details(result, units)
-        table.add_row(*cells, literal("; ".join(details)))
+            details.append(f"no answer: {result.reason}")
+        elif result.has(ERRS_LOW):
+            details.append("errs low, so not judged")
+        elif target and slide and factor < target:
+            details.append(f"BELOW TARGET {target:g}")
+        if side:
+            details.append(f"{side.upper()} THE {'UPPER' if side == 'above' else 'LOWER'} BOUND")
+        table.add_row(*cells, literal("; ".join(details + (_details(result, units) if factor else []))))
+
+    for result in results.results:
+        add(result, result.method, result.surface or "", outside.get(result.label))
+        if result.behind:
+            add(result.behind, "", "slide behind", None)
     return table
 
 
@@ -94,15 +109,19 @@ def _rounded(result: Result) -> str:
 
 
 def _details(result: Result, units: Units) -> list[str]:
-    details = ["surface slide"] * getattr(result, "surface_slide", False)
+    details = []
     if isinstance(result, ReductionResult) and result.bracket:
-        details += [f"slides {result.face}", f"{result.bracket[0]:.3f} stands, {result.bracket[1]:.3f} collapses"]
+        details.append(f"slides {result.face}")
+        if (result.held_share or 0) < 5e-4:
+            details.append(f"{result.bracket[0]:.3f} stands, {result.bracket[1]:.3f} collapses")
         change = "" if result.last_change is None else f", {result.last_change:+.2%} on the last mesh"
         details += [
             f"{result.elements:,} elements{change}",
             *([f"stopped as {result.stopped}"] if result.stopped else []),
         ]
         details += [f"held back: {held}" for held in result.held_back]
+        if result.held_share and result.held_share >= 5e-4:
+            details.append(f"their {result.held_share:.1%} of the resistance is taken out of F")
     if isinstance(result, NonAssociatedResult) and result.between:
         details.append(f"on that mesh Davis gives {result.between[0]:.3f} and associated flow {result.between[1]:.3f}")
     if isinstance(result, BoundResult):

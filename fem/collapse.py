@@ -35,7 +35,7 @@ class Collapse:
     state: State
     """Stresses that stand."""
     mechanism: Floats
-    """Velocities that run, at an arbitrary scale."""
+    """Velocities that run, scaled so that one unit more of dissipation on them would raise ln F by one."""
     rivals: Floats
     """An earlier, blurred mechanism, which also shows the ways to fail that are within a few percent."""
 
@@ -43,6 +43,15 @@ class Collapse:
     def factor(self) -> float:
         """The end that was itself solved. It is also the nearer to the truth, since a mesh errs on the high side."""
         return self.stands
+
+
+class Undecided(NoAnswer):
+    """There is no bracket, but the iteration did show where the section gives way."""
+
+    def __init__(self, reason: str, status: str, so_far: Collapse) -> None:
+        super().__init__(reason, status)
+        self.so_far = so_far
+        """`stands` is zero if nothing stood, and `runs` is only an estimate if nothing was shown to collapse."""
 
 
 def find_collapse(
@@ -75,6 +84,7 @@ def collapse_in(
     """As `find_collapse`, in any space of stresses."""
     stands, runs, state = 0.0, np.inf, space.system.unstressed
     mechanism = rivals = state.displacement
+    proposal = None
     for count, proposal in enumerate(islice(proposals(space, load, guess, width), ITERATIONS), 1):
         progress(f"iteration {count}")
         if proposal.gap > 0.02 or count == 1:
@@ -90,13 +100,18 @@ def collapse_in(
         if stands >= FACTORS[1]:
             raise NoAnswer(f"it still stands with the strength divided by {FACTORS[1]:g}", "no_collapse")
         if runs <= FACTORS[0] * (1 + WIDTH):
-            raise NoAnswer(f"it collapses even with {1 / FACTORS[0]:g} times the strength{_HINT}")
+            reason = f"it collapses even with {1 / FACTORS[0]:g} times the strength{_HINT}"
+            raise Undecided(reason, "no_solution", Collapse(0.0, float(runs), state, mechanism, rivals))
         if runs <= stands * (1 + width):
             break
     if not stands * (1 - WIDTH) <= runs <= stands * (1 + WIDEST):
         known = [f"{stands:.3f} stood" if stands else "no factor was shown to stand"]
         known += [f"{runs:.3f} collapsed" if runs < np.inf else "none was shown to collapse"]
-        raise NoAnswer(f"the bracket did not close: {' and '.join(known)}{'' if stands else _HINT}", "undecided")
+        reason = f"the bracket did not close: {' and '.join(known)}{'' if stands else _HINT}"
+        if proposal is None:
+            raise NoAnswer(reason, "undecided")
+        runs = min(runs, max(stands, proposal.running_factor))
+        raise Undecided(reason, "undecided", Collapse(float(stands), float(runs), state, proposal.mechanism, rivals))
     return Collapse(float(min(stands, runs)), float(max(stands, runs)), state, mechanism, rivals)
 
 

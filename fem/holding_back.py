@@ -1,73 +1,198 @@
-"""Make strength reduction answer for the slide that `[search]` asks for, by holding the others back."""
+"""Make strength reduction answer for the slide that is wanted, by propping the mechanisms that are not.
 
-from collections.abc import Sequence
+A prop is added cohesion, put only where an unwanted mechanism moved, and no more than it takes. Unlike added friction,
+it leaves the flow rule as it is, and a little is enough to hold a skin or the edge of a load.
+
+Props also help the wanted slide wherever it passes through them. The interior-point iteration scales its mechanism so
+that one unit more of dissipation raises ln F by one. So with s the work that the props dissipate on it,
+
+    F without props = F with props * (1 - s)
+
+which is exact while the mechanism stays the same, since F is then linear in the cohesion.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from slipcheck.fem.collapse import Collapse, find_collapse
+from slipcheck.fem.collapse import Collapse, Undecided, collapse_in, plane_space
 from slipcheck.fem.continuum import Continuum
 from slipcheck.fem.links import Links
 from slipcheck.fem.loading import Loading
 from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.strength import Reduction
 from slipcheck.fem.system import Supports, System
+from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.mode_results import Kind
 from slipcheck.model.section import SIGN
+from slipcheck.model.shallow import LEVEL, slide_depth
 from slipcheck.model.values import Face
 
-SKIN_MARGIN, FACE_MARGINS = 0.97, (0.85, 0.6, 0.3)
-"""Soil that must not fail is reduced to such a share of the factor at which it did. More strength than that would also
-flatter the slide that is wanted."""
-LEVEL = 0.02
-"""Ground whose normal leans less than this faces neither way."""
+MOST_SOLVES = 14
+"""On one mesh."""
+MARGIN = 1.08
+"""A prop is sized to lift its mechanism to this many times the factor that the wanted slide is expected to have."""
+DEEP_SHARE = 0.2
+"""A mechanism reaches a depth if this share of its shearing lies below. A circle that is 5% deeper has as much."""
+OTHER_FACE = "the face that was not asked for, by supports that only push"
+UNDER_OTHER_FACE = "the soil under that face, by props"
+
+
+class Prop(NamedTuple):
+    covers: Callable[[Continuum], Mask]
+    """Which integration points of any mesh."""
+    cohesion: float
+    holds: str
 
 
 class Wanted(NamedTuple):
     collapse: Collapse
+    """With the props."""
     mechanism: Mechanism
+    kind: Kind
     held_back: tuple[str, ...]
-    factors: list[float]
-    """Of each solve on the way, to start those of the next mesh."""
+    held_share: float
     factorisations: int
 
+    @property
+    def bracket(self) -> tuple[float, float]:
+        """Without the props."""
+        return self.collapse.stands * (1 - self.held_share), self.collapse.runs * (1 - self.held_share)
 
-def wanted_collapse(continuum: Continuum, shaking: Face, davis: bool, guesses: Sequence[float], width: float) -> Wanted:
-    section, search = continuum.section, continuum.section.model.search
-    supports = None if search.face == "both" else _restraint(continuum, search.face)
-    system, loading = System(continuum, section.model.piles, supports), Loading(continuum)
-    load, kept = system.padded(loading.total(SIGN[shaking])), np.full(continuum.x.shape, np.inf)
-    factors: list[float] = []
 
-    def solve() -> tuple[Collapse, Mechanism]:
-        guess = guesses[len(factors)] if len(factors) < len(guesses) else factors[-1] if factors else None
-        collapse = find_collapse(system, load, loading.size, guess, Reduction(1.0, davis, kept), width)
-        factors.append(collapse.factor)
-        return collapse, Mechanism(system, collapse)
+class NotASlide(NoAnswer):
+    """There is no answer because of a surface slide or a local failure. The slide behind it may still have one."""
 
-    held = [] if section.soils["reduced"][section.region_soils].all() else ["materials with reduced = false"]
-    collapse, mechanism = solve()
-    x, y, columns = continuum.x.ravel(), continuum.y.ravel(), section.columns
-    if search.face != "both" and supports and len(supports.most):
-        held.append("the face that was not asked for, by supports that only push")
-        rise = np.diff(columns.levels[:, -1])[:, 0] / np.diff(columns.edges) * SIGN[search.face]
-        behind = (rise > LEVEL)[columns.locate(x)[0]].reshape(kept.shape)
-        # Far beyond its own F, that side can churn even behind the supports.
-        for margin in FACE_MARGINS:
-            if mechanism.face == search.face and mechanism.share_in(behind.mean(axis=1) > 0.5) < 0.5:
+    def __init__(self, why: NoAnswer, kind: Kind) -> None:
+        super().__init__(str(why), why.status)
+        self.kind = kind
+
+
+@dataclass
+class Restraint:
+    """What is held back. The props stay from one mesh to the next, so that a fine mesh seldom needs a second solve."""
+
+    shaking: Face
+    davis: bool
+    behind: bool
+    """Whether surface slides and local failures are held back."""
+    expected: float | None
+    """About what F the wanted slide has. It only sizes the props."""
+    props: list[Prop] = field(default_factory=list)
+    guess: float | None = None
+
+    def wanted_collapse(self, continuum: Continuum, width: float) -> Wanted:
+        """Raises NoAnswer if the wanted slide has no bracket on this mesh."""
+        section, face = continuum.section, continuum.section.model.search.face
+        supports = None if face == "both" else _supports(continuum, face)
+        supports = supports if supports and len(supports.most) else None
+        system, loading = System(continuum, section.model.piles, supports), Loading(continuum)
+        load = system.padded(loading.total(SIGN[self.shaking]))
+        for _ in range(MOST_SOLVES):
+            added = self._cohesion(continuum)
+            space = plane_space(system, load, Reduction(1.0, self.davis, added))
+            undecided = None
+            try:
+                collapse = collapse_in(space, load, loading.size, self.guess or space.rough_factor(), width)
+            except Undecided as why:
+                collapse, undecided = why.so_far, why
+            mechanism = Mechanism(system, collapse)
+            prop = self._prop_for(mechanism, collapse.runs, added, continuum, supports is not None)
+            if prop is None:
                 break
-            kept[behind] = margin * factors[0]
-            collapse, mechanism = solve()
-        if len(factors) > 1:
-            held.append(f"the soil under that face (reduced only to F = {kept.min():.3f})")
-    if search.min_depth and mechanism.depth < search.min_depth:
-        most = SKIN_MARGIN * collapse.factor
-        np.minimum(kept, most, out=kept, where=(section.depth(x, y) < search.min_depth).reshape(kept.shape))
-        held.append(f"slides shallower than search.min_depth (that soil is reduced only to F = {most:.3f})")
-        collapse, mechanism = solve()
-    return Wanted(collapse, mechanism, tuple(held), factors, system.matrix.factorisations)
+            self.props.append(prop)
+            self.guess = max(self.expected or 0, collapse.runs)
+        else:
+            raise NoAnswer(f"{MOST_SOLVES} rounds of props did not hold back {self.props[-1].holds}", "undecided")
+
+        kind = "slide" if self.behind or section.model.search.min_depth else mechanism.kind
+        # A failure with no size has no F for a bracket to close on. Any factor that stood will do for it.
+        if undecided and (kind == "slide" or not collapse.stands):
+            raise undecided if kind == "slide" else NotASlide(undecided, kind)
+        share = 0.0
+        if self.props:
+            unpropped = plane_space(system, load, Reduction(1.0, self.davis))
+            works = [one.dissipation(collapse.mechanism, collapse.runs) for one in (space, unpropped)]
+            share = float(np.clip(works[0] - works[1], 0, 0.9))
+        self.guess = self.expected = collapse.factor
+        held = [] if section.soils["reduced"][section.region_soils].all() else ["materials with reduced = false"]
+        held += [OTHER_FACE] if supports else []
+        held += dict.fromkeys(prop.holds for prop in self.props)
+        return Wanted(collapse, mechanism, kind, tuple(held), share, system.matrix.factorisations)
+
+    def _cohesion(self, continuum: Continuum) -> Floats:
+        """(elements, points) where props overlap, that of the strongest."""
+        added = np.zeros(continuum.x.shape)
+        for prop in self.props:
+            added = np.maximum(added, prop.cohesion * prop.covers(continuum))
+        return added
+
+    def _prop_for(
+        self, mechanism: Mechanism, factor: float, added: Floats, continuum: Continuum, one_face: bool
+    ) -> Prop | None:
+        """None if the mechanism is the wanted one, or if no prop can reach it."""
+        section, search = continuum.section, continuum.section.model.search
+        depth = slide_depth(section)
+        if one_face and (mechanism.face != search.face or mechanism.share_at(_under_other_face(continuum)) > 0.5):
+            covers, holds, deeper = _near(mechanism, depth, _under_other_face), UNDER_OTHER_FACE, 1.0
+        elif self._too_shallow(mechanism, added, continuum):
+            soils = mechanism.chief_soils()
+
+            def shallow(mesh: Continuum) -> Mask:
+                return (_depths(mesh) < depth) & np.isin(mesh.soil, soils)[:, None]
+
+            limit = "search.min_depth" if search.min_depth else f"{depth:.3g} {section.units.length}"
+            covers, holds = _near(mechanism, depth, shallow), f"slides shallower than {limit}, by props"
+            # A skin needs cohesion in proportion to its depth, and the next one will be deeper.
+            deeper = min(depth / mechanism.depth, 4) if mechanism.kind == "surface" else 1.0
+        else:
+            return None
+        zone = covers(continuum)
+        if mechanism.share_at(zone) < 0.1:
+            return None
+        # The dissipation of unit cohesion, reduced, is the share by which it raises F.
+        gain = mechanism.shear_work(zone) / np.hypot(factor, continuum.soils["tan_friction"][zone.any(axis=1)].mean())
+        goal = MARGIN * max(self.expected or 1.3 * factor, factor)
+        present = float(np.average(added[zone], weights=mechanism.point_share[zone]))
+        return Prop(covers, present + max(deeper * (goal / factor - 1) / gain, present / 2), holds)
+
+    def _too_shallow(self, mechanism: Mechanism, added: Floats, continuum: Continuum) -> bool:
+        section = continuum.section
+        if mechanism.share_at(_depths(continuum) >= slide_depth(section)) >= DEEP_SHARE:
+            return False
+        if section.model.search.min_depth:
+            return True
+        # A small slide with a size of its own counts. A propped skin has a size too, but only from its props.
+        return self.behind and (mechanism.kind != "slide" or mechanism.share_at(added > 0) > 0.5)
 
 
-def _restraint(continuum: Continuum, slides: Face) -> Supports:
+def _near(mechanism: Mechanism, reach: float, allowed: Callable[[Continuum], Mask]) -> Callable[[Continuum], Mask]:
+    """The allowed points within `reach` of the soil that moves."""
+    points, size = mechanism.moving_points()
+    moved = KDTree(points)
+
+    def covers(continuum: Continuum) -> Mask:
+        distance, _ = moved.query(np.stack([continuum.x, continuum.y], axis=-1), distance_upper_bound=reach + size / 2)
+        return np.asarray(np.isfinite(distance) & allowed(continuum))
+
+    return covers
+
+
+def _depths(continuum: Continuum) -> Floats:
+    return continuum.section.depth(continuum.x.ravel(), continuum.y.ravel()).reshape(continuum.x.shape)
+
+
+def _under_other_face(continuum: Continuum) -> Mask:
+    columns, face = continuum.section.columns, continuum.section.faces[0]
+    rise = np.diff(columns.levels[:, -1])[:, 0] / np.diff(columns.edges) * SIGN[face]
+    return np.asarray((rise > LEVEL)[columns.locate(continuum.x.ravel())[0]].reshape(continuum.x.shape))
+
+
+def _supports(continuum: Continuum, slides: Face) -> Supports:
     """Links that push, and never pull, on all ground that faces the other way.
 
     They stop it moving out and downhill. It is free to move in, so a slide on the chosen face may still start there.

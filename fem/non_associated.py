@@ -20,6 +20,7 @@ from slipcheck.fem.system import State, System
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import caution
 from slipcheck.model.results import NonAssociatedResult, Progress
 from slipcheck.model.section import SIGN, Section
 from slipcheck.model.values import Face
@@ -72,11 +73,13 @@ def non_associated(section: Section, mesh: SectionMesh, shaking: Face, progress:
         method="srm_nonassociated",
         factor_of_safety=float(stands),
         face=mechanism.face,
-        warnings=(MESH_DEPENDENT, *mechanism.warnings()),
+        findings=(caution("mesh_dependent", MESH_DEPENDENT), *mechanism.findings(mechanism.kind)),
+        kind=mechanism.kind,
         bracket=(float(stands), float(runs)),
         elements=len(mesh.soil),
-        surface_slide=mechanism.surface_slide,
+        surface_slide=mechanism.kind == "surface",
         mechanism_depth=mechanism.depth,
+        mechanism_span=mechanism.span,
         fields=mechanism.fields(),
         between=(davis.factor, associated.factor),
     )

@@ -13,17 +13,18 @@ class Reduction(NamedTuple):
 
     factor: float
     davis: bool = False
-    kept: Floats | None = None
-    """(elements, points) where finite, the factor at which the continuum is kept, whatever `factor` is."""
+    props: Floats | float = 0.0
+    """(elements, points) cohesion and tensile strength that are added to the continuum's own."""
 
-    def shear_strength(self, soils: Records, y: Floats, kept: Floats | None = None) -> tuple[Floats, Floats]:
+    def shear_strength(self, soils: Records, y: Floats, props: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """Reduced c and tan phi.
 
         Davis B stands in for a dilation angle psi < phi: with tan phi and tan psi reduced, it multiplies both terms
         by cos phi cos psi / (1 - sin phi sin psi).
         """
-        factor = self._factor_of(soils, kept)
-        cohesion, friction = cohesion_at(soils, y) / factor, soils["tan_friction"] / factor
+        factor = self._factor_of(soils)
+        cohesion = (cohesion_at(soils, y) + props) / factor
+        friction = soils["tan_friction"] / factor
         if not self.davis:
             return cohesion, friction
         dilation = soils["tan_dilation"] / factor
@@ -35,21 +36,19 @@ class Reduction(NamedTuple):
         surface = np.empty((*y.shape, 3))
         surface[:] = np.inf, 0, np.inf
         if self.factor > 0:
-            cohesion, friction = self.shear_strength(soils[:, None], y, self.kept)
+            cohesion, friction = self.shear_strength(soils[:, None], y, self.props)
             cosine = 1 / np.sqrt(1 + friction**2)
             surface[..., 0], surface[..., 1] = cohesion * cosine, friction * cosine
-            surface[..., 2] = soils["tensile"][:, None] / self._factor_of(soils[:, None], self.kept)
+            surface[..., 2] = (soils["tensile"][:, None] + self.props) / self._factor_of(soils[:, None])
             surface[soils["rigid"]] = np.inf, 0, np.inf
         return surface
 
     def dilation_sine(self, soils: Records) -> Floats:
         """sin psi, with tan psi reduced like tan phi."""
-        return np.asarray(np.sin(np.arctan(soils["tan_dilation"] / self._factor_of(soils, None))))
+        return np.asarray(np.sin(np.arctan(soils["tan_dilation"] / self._factor_of(soils))))
 
-    def _factor_of(self, soils: Records, kept: Floats | None) -> Floats:
-        return np.where(
-            soils["reduced"], self.factor if kept is None else np.where(np.isfinite(kept), kept, self.factor), 1.0
-        )
+    def _factor_of(self, soils: Records) -> Floats:
+        return np.where(soils["reduced"], self.factor, 1.0)
 
 
 ELASTIC = Reduction(0.0)

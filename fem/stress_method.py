@@ -9,25 +9,27 @@ can carry joins the upper sum, and the forces that it does carry the lower.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from slipcheck.fem.recovery import StressField
 from slipcheck.fem.scope import refuse_unsupported, shaking_faces
-from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.staging import History
 from slipcheck.fem.support_forces import support_forces
 from slipcheck.meshing.generate import SectionMesh, standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import caution
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
 from slipcheck.model.section import Section
+from slipcheck.model.shallow import skin_findings
 from slipcheck.model.soils import cohesion_at
 from slipcheck.model.surface_schema import Surface
 from slipcheck.model.values import Face
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
-from slipcheck.surfaces.survey import is_search, survey
+from slipcheck.surfaces.survey import NO_LEADS, Leads, is_search, survey
 from slipcheck.surfaces.trace import Traces
 
 SEGMENTS = 80
@@ -64,15 +66,27 @@ class StressMethod:
         self._least_depth = float(np.quantile(np.hypot(*(corners[:, 0] - corners[:, 1])), 0.25))
         self._solve(shaking_faces(section)[0])
 
-    def on(self, surface: str, extra: Surface | None = None) -> StressResult:
+    def on(
+        self, surface: str, extra: Surface | None = None, leads: Callable[[bool], Leads] = lambda _: NO_LEADS
+    ) -> StressResult:
         """The result on a named surface or for a search, which skips slides thinner than an element.
 
-        `extra` is a surface that the model does not have.
+        `extra` is a surface that the model does not have. `leads` gives a search its starts; it is told whether
+        the slide behind a surface slide or a local failure is sought.
         """
         section = self._section.varied(surfaces=[extra], back_analysis=None) if extra else self._section
         self._progress(f"fe_stress: {surface}")
+        starts = leads(False) if is_search(section.model, surface) else NO_LEADS
+        lowest = self._found_on(section, surface, starts, behind=False)
+        if lowest.kind in ("surface", "local"):
+            return replace(lowest, behind=self._found_on(section, surface, leads(True), behind=True))
+        return lowest
+
+    def _found_on(self, section: Section, surface: str, leads: Leads, behind: bool) -> StressResult:
         try:
-            found = survey(section, surface, self._factors, SEGMENTS, least_depth=self._least_depth)
+            found = survey(
+                section, surface, self._factors, SEGMENTS, leads=leads, least_depth=self._least_depth, behind=behind
+            )
         except NoAnswer as why:
             return StressResult.without_answer("fe_stress", surface, why)
         along = self._along(found.traces)
@@ -80,19 +94,24 @@ class StressMethod:
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
         fallback = self.fallback(found.face)
-        searched = is_search(section.model, surface)
-        skin = skin_warnings(self._section, found.factor, within_limits=True) if searched else []
+        findings = list(found.findings)
+        if is_search(section.model, surface) and found.kind == "slide" and not behind:
+            findings += skin_findings(self._section, found.factor, within_limits=True)
+        if fallback:
+            findings.append(caution("elastic_stresses", fallback))
         return StressResult(
             method="fe_stress",
             surface=surface,
             factor_of_safety=found.factor,
             face=found.face,
-            warnings=(*found.warnings, *skin, *([fallback] if fallback else [])),
+            findings=tuple(findings),
+            kind=found.kind,
+            min_depth=found.min_depth,
             slip_surface=found.slip_surface,
             pile_forces=self._piles.describe(found.traces),
             surfaces_tried=found.tried,
             rejected=found.rejected,
-            surface_slide=found.surface_slide,
+            surface_slide=found.kind == "surface",
             stresses="elastic" if self._elastic or fallback else "elastoplastic",
             elements=self._elements,
             along_surface=along,

@@ -5,24 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from slipcheck.lem.circles import SLICES, bishop_circles, result_of
+from slipcheck.lem.equilibrium import solve_slices
 from slipcheck.lem.factor_search import FactorSearch
 from slipcheck.lem.layered.analysis import LayeredAnalysis
 from slipcheck.lem.layered.methods import LAYER_METHODS
 from slipcheck.lem.methods import METHODS
 from slipcheck.lem.screening import doubts, screened, signs_of
 from slipcheck.lem.slice_table import slice_table
-from slipcheck.lem.slicing import Slices, cut
+from slipcheck.lem.slicing import Slices
 from slipcheck.lem.solution import Solution
-from slipcheck.lem.supports import add_point_forces, add_reinforcement
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import caution, note
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import PileRows
-from slipcheck.surfaces.survey import is_search, shape_of
+from slipcheck.surfaces.found import Found
+from slipcheck.surfaces.survey import ALONG_SEAMS, is_search, shape_of, survey
 from slipcheck.surfaces.trace import Traces
 
-SLICES = 50
+CLEARLY_HIGHER = 1.02
+NO_ROOT = "no_root"
 METHOD_NAMES = (*METHODS, *LAYER_METHODS)
 
 
@@ -40,29 +44,72 @@ class Analysis(FactorSearch):
         self._piles = PileRows(section)
 
     def solve(self, traces: Traces, kh: float) -> tuple[Slices, Solution]:
-        slices = cut(traces, kh)
-        add_point_forces(slices, self._piles)
-        if not self._method.own_reinforcement:
-            add_reinforcement(slices)
-        return slices, self._method.solve(slices)
+        return solve_slices(self._method, traces, kh, self._piles)
 
     def factors(self, traces: Traces, kh: float) -> tuple[Floats, Ints]:
         slices, solution = self.solve(traces, kh)
         return solution.factor, screened(self._method, slices, solution) if self._searched else solution.fault
 
+    def find(self, kh: float, behind: bool = False) -> Found:
+        already_searched = (self.name, self.surface, self._points) == ("bishop", "circular", SLICES)
+        if already_searched and kh == self.section.shaking.peak and not self._seeds:
+            return bishop_circles(self.section, behind) or super().find(kh, behind)
+        found = None
+        try:
+            found = super().find(kh, behind)
+        except NoAnswer:
+            if not self._dropped(kh, behind, np.inf):
+                raise
+        dropped = self._dropped(kh, behind, found.factor if found else np.inf)
+        if dropped is None:
+            assert found is not None
+            return found
+        survivor = f"; the lowest surface with a root has F = {found.factor:.3f}" if found else ""
+        text = (
+            "no inclination of the side forces balances both forces and moments on the critical circle, as is common "
+            f"on a steep face, so F is from moments with level side forces, as in Bishop's method{survivor}"
+        )
+        return replace(dropped, findings=(*dropped.findings, caution(NO_ROOT, text)))
+
     def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
-        slices, solution = self.solve(traces, kh)
-        own_way = ["its formula fixes how the reinforcement counts, whatever its action"]
-        own_way *= self._method.own_reinforcement and bool(self.section.reinforcement)
+        method = METHODS["bishop"] if result.has(NO_ROOT) else self._method
+        slices, solution = solve_slices(method, traces, kh, self._piles)
+        findings = list(doubts(method, slices, solution))
+        if method.own_reinforcement and self.section.reinforcement:
+            text = "its formula fixes how the reinforcement counts, whatever its action"
+            findings.append(note("action_not_used", text))
         return replace(
-            result,
-            warnings=(*doubts(self._method, slices, solution), *own_way),
+            result.with_findings(*findings),
             pile_forces=self._piles.describe(traces),
             slices=len(slices.table),
             interslice_scale=None if np.isnan(solution.scale[0]) else float(solution.scale[0]),
             least_m_alpha=float(signs_of(slices, solution).least_m_alpha[0]),
-            slice_table=slice_table(self._method, slices, solution),
+            slice_table=slice_table(method, slices, solution),
         )
+
+    def _dropped(self, kh: float, behind: bool, lowest: float) -> Found | None:
+        """Bishop's critical circle, if it is clearly below `lowest` and this complete method has no sound root on it.
+
+        The best of the surfaces that are left is then no minimum, and can be twice too high. On a circle, F from
+        moments hardly depends on the side forces, which is why Bishop's value can stand in.
+        """
+        searches_circles = self._searched and self.surface in ("circular", "noncircular")
+        if self._method.balances != "both" or not searches_circles:
+            return None
+        circle = bishop_circles(self.section, behind, kh)
+        if circle is None or lowest < CLEARLY_HIGHER * circle.factor:
+            return None
+        return circle if self.factors(circle.traces, kh)[1][0] else None
+
+
+def along_seams(section: Section) -> SliceResult | None:
+    """Spencer's lowest slide along the bottom of a weak soil, if there is one, by a search of few parameters."""
+    try:
+        analysis, kh = Analysis(section, "spencer", "noncircular", SLICES), section.shaking.peak
+        found = survey(section, ALONG_SEAMS, analysis.objective(kh), SLICES, behind=True)
+    except NoAnswer:
+        return None
+    return analysis.detailed(result_of(found, "spencer", "noncircular"), found.traces, kh)
 
 
 def analyse(
@@ -73,15 +120,20 @@ def analyse(
     seeds: Sequence[Floats] = (),
     with_yield: bool = False,
 ) -> SliceResult:
-    """`seeds` are left-to-right lines from which a non-circular search also starts."""
-    try:
-        analysis = (Analysis if method in METHODS else LayeredAnalysis)(section, method, surface, slices, seeds)
-        result = analysis.result()
-    except NoAnswer as why:
-        return SliceResult.without_answer(method, surface, why)
-    if not with_yield:
-        return result
-    try:
-        return replace(result, yield_coefficient=analysis.yield_coefficient())
-    except NoAnswer as why:
-        return replace(result, warnings=(*result.warnings, f"there is no yield coefficient, as {why}"))
+    """With the slide behind it, if it is not a slide. `seeds` are left-to-right lines from which a search starts."""
+
+    def solved(behind: bool) -> SliceResult:
+        try:
+            analysis = (Analysis if method in METHODS else LayeredAnalysis)(section, method, surface, slices, seeds)
+            result = analysis.result(behind)
+        except NoAnswer as why:
+            return SliceResult.without_answer(method, surface, why)
+        if not with_yield or result.factor_of_safety is None:
+            return result
+        try:
+            return replace(result, yield_coefficient=analysis.yield_coefficient(behind))
+        except NoAnswer as why:
+            return result.with_findings(caution("no_yield", f"there is no yield coefficient, as {why}"))
+
+    lowest = solved(behind=False)
+    return replace(lowest, behind=solved(behind=True)) if lowest.kind in ("surface", "local") else lowest

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from slipcheck.lem.circles import bishop_leads, result_of
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.model.seismic_schema import MOST_KH
+from slipcheck.surfaces.found import Found
 from slipcheck.surfaces.prospect import Objective
-from slipcheck.surfaces.survey import Found, survey
+from slipcheck.surfaces.survey import NO_LEADS, is_search, survey
 from slipcheck.surfaces.trace import Traces
 
 LEAST_FACTOR = 0.01
@@ -32,39 +34,39 @@ class FactorSearch(ABC):
 
     @abstractmethod
     def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
-        """The result on one surface, with its slices and the method's own warnings added."""
+        """The result on one surface, with its slices and the method's own findings added."""
 
     def objective(self, kh: float) -> Objective:
         return partial(self.factors, kh=kh)
 
-    def find(self, kh: float) -> Found:
-        section, blocks = self.section, self.three_blocks
-        return survey(section, self.surface, self.objective(kh), self._points, seeds=self._seeds, three_blocks=blocks)
-
-    def result(self) -> SliceResult:
-        kh = self.section.shaking.peak
-        found = self.find(kh)
-        if found.factor < LEAST_FACTOR:
-            raise NoAnswer(f"F is below {LEAST_FACTOR}: look for a steep face where pore pressure cancels the strength")
-        result = SliceResult(
-            method=self.name,
-            surface=self.surface,
-            factor_of_safety=found.factor,
-            face=found.face,
-            slip_surface=found.slip_surface,
-            surfaces_tried=found.tried,
-            rejected=found.rejected,
-            surface_slide=found.surface_slide,
+    def find(self, kh: float, behind: bool = False) -> Found:
+        """With `behind`, the slide behind a surface slide or a local failure."""
+        section = self.section
+        leads = bishop_leads(section, behind) if is_search(section.model, self.surface) else NO_LEADS
+        return survey(
+            section,
+            self.surface,
+            self.objective(kh),
+            self._points,
+            leads=leads._replace(lines=[*leads.lines, *self._seeds]),
+            behind=behind,
+            three_blocks=self.three_blocks,
         )
-        result = self.detailed(result, found.traces, kh)
-        return replace(result, warnings=(*found.warnings, *result.warnings))
 
-    def yield_coefficient(self) -> float:
+    def result(self, behind: bool = False) -> SliceResult:
+        kh = self.section.shaking.peak
+        found = self.find(kh, behind)
+        if found.factor < LEAST_FACTOR:
+            why = NoAnswer(f"F is below {LEAST_FACTOR}: look for a steep face where pore pressure cancels the strength")
+            return replace(SliceResult.without_answer(self.name, self.surface, why), kind=found.kind)
+        return self.detailed(result_of(found, self.name, self.surface), found.traces, kh)
+
+    def yield_coefficient(self, behind: bool = False) -> float:
         """The kh at which F is 1, with kv as given. The critical surface is searched anew for each kh tried."""
         from scipy.optimize import brentq
 
         def excess(kh: float) -> float:
-            return 1 - 1 / self.find(kh).factor
+            return 1 - 1 / self.find(kh, behind).factor
 
         try:
             if (static := excess(0)) < 0:

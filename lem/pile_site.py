@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.lem.analysis import SLICES, Analysis
+from slipcheck.lem.analysis import Analysis
+from slipcheck.lem.circles import SLICES
 from slipcheck.lem.rotation import leftover_moment
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.pile_pressure import layers_along
@@ -13,7 +14,7 @@ from slipcheck.model.pile_schema import Pile
 from slipcheck.model.schema import Model, Region
 from slipcheck.model.section import SIGN, Section
 from slipcheck.model.values import Face
-from slipcheck.surfaces.survey import Found
+from slipcheck.surfaces.found import Found
 
 EMBEDMENT = 5
 """Diameters of pile that the paper takes to fix it."""
@@ -97,7 +98,7 @@ def site_of(section: Section, pile: Pile, slide: Slide | NoAnswer) -> Site:
     known |= {"slip_depth": depth, "initial_factor": found.factor, "driving_force": slide.driving_moment / shape.radius}
     lacking = slide.lacking_moment / (shape.center[1] - section.ground_at(pile.x) + 2 * depth / 3)
     typed = pile.hand_check.initial_factor or pile.hand_check.driving_force
-    warnings = [f"the unpiled slope's circle: {warning}" for warning in found.warnings]
+    warnings = [f"the unpiled slope's circle: {one.text}" for one in found.findings if one.severity != "note"]
     return _completed(Site(section, pile, known, "the row is not on a slope", warnings, None if typed else lacking))
 
 

@@ -3,6 +3,7 @@
 A search rejects what fails a screen. A given surface keeps its factor, with a warning.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from slipcheck.lem.slicing import Slices
 from slipcheck.lem.solution import Solution
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.compiled import kernel
+from slipcheck.model.findings import Finding, caution
 from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 
 LEAST_M_ALPHA = 0.2
@@ -54,9 +56,19 @@ def screened(method: Method, slices: Slices, solution: Solution) -> Ints:
         Fault.REVERSED_SHEAR: complete & bent & (signs.reversed_shear > 1),
     }
     faults = solution.fault.copy()
+    judged = ~(complete & on_one_plane(slices))
     for fault, failed in screens.items():
-        faults[failed & (faults == 0)] = fault
+        faults[failed & judged & (faults == 0)] = fault
     return faults
+
+
+def on_one_plane(slices: Slices) -> Mask:
+    """Whether each mass slides on one plane with one friction angle. F then owes nothing to the side forces."""
+    if not np.isnan(slices.traces.trials.centre[:, 0]).any():
+        return np.zeros(len(slices.first) - 1, dtype=bool)
+    values = np.column_stack([slices.table["sin"], slices.table["tan_friction"]])
+    spread = np.maximum.reduceat(values, slices.first[:-1]) - np.minimum.reduceat(values, slices.first[:-1])
+    return np.asarray((spread < 1e-6).all(axis=1))
 
 
 def _unused_at_bends(slices: Slices, solution: Solution) -> float:
@@ -86,20 +98,23 @@ def far_from_circle(slices: Slices) -> Mask:
     return traces.diverted & np.logical_or.reduceat(askew, slices.first[:-1])
 
 
-def doubts(method: Method, slices: Slices, solution: Solution) -> list[str]:
-    """Warnings for a single surface."""
-    table, forces, found = slices.table, solution.forces, []
+def doubts(method: Method, slices: Slices, solution: Solution) -> Iterator[Finding]:
+    """For a single surface."""
+    table, forces = slices.table, solution.forces
     if fault := screened(method, slices, solution)[0]:
-        found.append(f"{FAULT_TEXT[Fault(fault)]}, so this factor may be false; a search would reject it")
+        text = f"{FAULT_TEXT[Fault(fault)]}, so this factor may be false; a search would reject it"
+        yield caution("fails_screen", text)
     strength = (table["cohesion"] - table["pore"] * table["tan_friction"]) * table["length"]
     strength += forces["normal"] * table["tan_friction"]
     if -strength[strength < 0].sum() > 0.01 * strength[strength > 0].sum():
-        found.append("the shear strength of some slices is negative, which lowers F; check the pore pressure")
+        text = "the shear strength of some slices is negative, which lowers F; check the pore pressure"
+        yield caution("negative_strength", text)
     if -forces["thrust"].min() - table["tied"].sum() > 0.25 * forces["thrust"].max() > 1e-3 * table["weight"].sum():
-        found.append("there is tension between slices; if the soil cannot hold it, add or deepen [tension_crack]")
+        text = "there is tension between slices; if the soil cannot hold it, add or deepen [tension_crack]"
+        yield caution("tension", text)
     if _unused_at_bends(slices, solution) > 0.05 * (np.maximum(strength, 0) / table["cos"]).sum():
-        found.append("the mass must shear at sharp bends, which slices hardly count, so F errs low; compare with srm")
-    return found
+        text = "the mass must shear at sharp bends, where slices can err by 10% or more either way; compare with srm"
+        yield caution("sharp_bends", text)
 
 
 @kernel

@@ -9,12 +9,14 @@ from skfem import MeshTri
 
 from slipcheck.meshing.plan import bar_lines, pile_lines
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.faces import Batter, low_batters
 from slipcheck.model.section import Section
 
 GRADING = 0.45
 """The most that size may grow per unit distance."""
 PILE_ELEMENTS, BAR_ELEMENTS = 0.4, 0.12
 """The least number of elements along a pile or a bar, over the square root of the mesh's."""
+MOST_LOW_FACES = 4
 TRIANGLE_AREA = 0.41
 """Area of a typical Gmsh triangle over its size squared."""
 
@@ -34,7 +36,12 @@ def first_sizes(section: Section, elements: int) -> SizeField:
     """About `elements` triangles, finest where a slide can start: on slopes, under loads and along piles."""
     ends = shapely.get_coordinates([line for line, _ in _features(section)])
     near = section.height * np.array([0, -0.1, 0.1, -0.4, 0.4, -1, 1, -2, 2])
-    axes = []
+    low_faces = [
+        [corner + share * batter.height for corner in (batter.crest, batter.toe) for share in (-1.5, 0, 1.5)]
+        for batter in _small_and_weak(section)
+    ]
+    round_low_faces = np.reshape(low_faces, (-1, 2))
+    axes: list[Floats] = []
     for low, high, marks, count in (
         (section.left, section.right, ends[:, 0], 30),
         (section.bottom, section.top, ends[:, 1], 12),
@@ -42,6 +49,7 @@ def first_sizes(section: Section, elements: int) -> SizeField:
         lines = np.r_[np.linspace(low, high, count), (marks[:: 1 + len(marks) // 20, None] + near).ravel()]
         step = section.height / 40
         lines = np.unique(np.round((lines - low) / step)) * step + low
+        lines = np.union1d(lines, round_low_faces[..., len(axes)])
         axes.append(np.r_[low - step, lines[(lines > low) & (lines < high)], high + step])
     grid = MeshTri.init_tensor(*axes)
     inside = shapely.contains_xy(section.outline, *grid.p[:, grid.t].mean(axis=1))
@@ -67,7 +75,7 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
             along = line.length / (count * np.sqrt(elements))
             largest = np.minimum(largest, along + GRADING * shapely.distance(line, dots))
     present = np.sqrt(around / np.bincount(mesh.t.ravel()) / TRIANGLE_AREA)
-    smallest = np.maximum(present / 4, max(section.height / 1000, 4 * section.tolerance))
+    smallest = np.maximum(present / 4, least_sizes(section, mesh.p))
     lengths = np.hypot(*np.diff(mesh.p[:, mesh.facets], axis=1)[:, 0])
     # Rigid ground never shears, so its elements may grow as fast as Gmsh can grade them.
     x, y = mesh.p[:, mesh.t].mean(axis=1)
@@ -83,6 +91,35 @@ def adapted_sizes(section: Section, mesh: MeshTri, strain: Floats, elements: int
         low, high = (scale, high) if surplus > 0 else (low, scale)
 
 
+def least_sizes(section: Section, points: Floats) -> Floats:
+    """The smallest element at each of (2, n) points. Round a low face it goes by that face, and not by the section.
+
+    Piles, bars and facings find their nodes to within the section's tolerance, so they need elements well above it.
+    """
+    least = np.full(points.shape[1], max(section.height / 1000, 4 * section.tolerance))
+    if section.model.piles or section.reinforcement or section.panels:
+        return least
+    for batter in low_batters(section):
+        distance = shapely.distance(shapely.LineString([batter.crest, batter.toe]), shapely.points(points.T))
+        least = np.minimum(least, (batter.length + distance) / 100)
+    return least
+
+
+def strain_along(mesh: MeshTri, line: Floats) -> Floats:
+    """For each element, a strain as if the soil sheared along this line alone. Its integral is 1."""
+    path = shapely.LineString(line)
+    triangles = shapely.polygons(mesh.p.T[mesh.t.T])
+    crossed = shapely.STRtree(triangles).query(path, "intersects")
+    lengths = np.zeros(len(triangles))
+    lengths[crossed] = shapely.length(shapely.intersection(triangles[crossed], path))
+    return np.asarray(lengths / (lengths.sum() or 1) / areas(mesh))
+
+
+def _small_and_weak(section: Section) -> list[Batter]:
+    """The faces that are too short for a mesh graded to the slope's height. Each takes some tens of elements."""
+    return [batter for batter in low_batters(section) if batter.length < section.height / 4][:MOST_LOW_FACES]
+
+
 def _features(section: Section) -> list[tuple[shapely.LineString, float]]:
     """Lines near which a slide can start, each with the size that such a slide would have."""
     height = section.height
@@ -91,6 +128,7 @@ def _features(section: Section) -> list[tuple[shapely.LineString, float]]:
     lines += [np.array([[x, section.ground_at(x)] for x in load.x]) for load in section.model.loads]
     shapes = [shapely.LineString(line) for line in (lines or [ground]) + pile_lines(section)]
     found = [(shape, float(np.clip(shape.length, height / 10, height))) for shape in shapes]
+    found += [(shapely.LineString([one.crest, one.toe]), one.length) for one in _small_and_weak(section)]
     # Cohesionless soil can slide wherever it comes out on a slope, however narrow the outcrop.
     for polygon, soil in zip(section.polygons, section.soils[section.region_soils], strict=True):
         if soil["cohesion"] == 0 and not soil["rigid"]:

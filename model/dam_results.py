@@ -1,8 +1,8 @@
 """What a dam check returns."""
 
 from dataclasses import dataclass, field
-from typing import Self
 
+from slipcheck.model.mode_results import Mode
 from slipcheck.model.results import BULKY, Fields, Result
 
 
@@ -18,48 +18,16 @@ class DamCell:
     verdict: str
     """One of pass, fail, undecided, no_requirement and not_run."""
     factor_of_safety: float | None
-    """The lowest of the methods'."""
+    """The governing one."""
     decided_by: str | None
     reason: str | None
     results: tuple[Result, ...] = field(repr=False)
-
-    @classmethod
-    def judged(
-        cls,
-        case: str,
-        face: str,
-        earthquake: bool,
-        required: float | None,
-        results: tuple[Result, ...],
-        why: str | None,
-    ) -> Self:
-        """One low factor is enough to fail. To pass, every method must have answered. `why` says why none ran."""
-        answers = [result for result in results if result.factor_of_safety]
-        lowest = min(answers, key=lambda result: result.factor_of_safety or 0, default=None)
-        factor = lowest.factor_of_safety if lowest else None
-        reason = why or next((f"{result.label}: {result.reason}" for result in results if result.reason), None)
-        if required is None:
-            verdict = "no_requirement"
-        elif factor and factor < required:
-            verdict = "fail"
-        else:
-            verdict = "not_run" if not results else "undecided" if reason else "pass"
-        return cls(
-            case=case,
-            face=face,
-            earthquake=earthquake,
-            required=required,
-            verdict=verdict,
-            factor_of_safety=factor,
-            decided_by=lowest.label if lowest else None,
-            reason=reason,
-            results=results,
-        )
+    modes: tuple[Mode, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class LifePoint:
-    """F on each face by Spencer's circles, with no earthquake."""
+    """F of the lowest slide on each face by Spencer's circles, with no earthquake."""
 
     stage: str
     """One of construction, filling and drawdown."""

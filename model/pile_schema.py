@@ -100,6 +100,10 @@ class Design(Table):
     """The factor to be reached, and the limits for one pile."""
 
     target_factor: Annotated[Number, Field(ge=1)] | None = None
+    surface_factor: Positive | None = None
+    """The factor that a surface slide or a local failure must reach."""
+    method: str | None = None
+    """The one method that the verdict goes by."""
     max_head_displacement: Positive | None = None
     max_moment: Positive | None = None
     max_shear: Positive | None = None

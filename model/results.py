@@ -6,6 +6,8 @@ from typing import Self
 
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import Finding, with_unranked
+from slipcheck.model.mode_results import KIND_NAMES, Kind, label_of
 from slipcheck.model.values import Face
 
 Progress = Callable[[str], None]
@@ -30,10 +32,56 @@ class Result:
     reason: str | None = None
     face: Face | None = None
     warnings: tuple[str, ...] = ()
+    """The texts of the findings."""
+    findings: tuple[Finding, ...] = ()
+    kind: Kind | None = None
+    min_depth: float | None = None
+    """The depth that the slide had to reach, if shallower ones were left out."""
+    behind: "Result | None" = None
+    """Where this is a surface slide or a local failure, the same method's result for the slide behind it."""
+
+    def __post_init__(self) -> None:
+        findings = with_unranked(self.findings, self.warnings)
+        object.__setattr__(self, "findings", findings)
+        object.__setattr__(self, "warnings", tuple(finding.text for finding in findings))
 
     @property
     def label(self) -> str:
-        return f"{self.method} ({self.surface})" if self.surface else self.method
+        return label_of(self.method, self.surface)
+
+    @property
+    def slide(self) -> "Result":
+        """The result for the lowest slide: this one, or the one behind it."""
+        return self.behind or self
+
+    @property
+    def unsafe(self) -> bool:
+        """Whether a finding says that the factor may be too high."""
+        return any(finding.severity == "unsafe" for finding in self.findings)
+
+    @property
+    def caption(self) -> str:
+        """The label and the factor, for a legend."""
+        kind = f", {KIND_NAMES[self.kind]}" if self.kind in ("surface", "local") else ""
+        doubt = " (may be too high)" if self.unsafe else ""
+        return self.label + kind + (f": F = {self.factor_of_safety:.3f}{doubt}" if self.factor_of_safety else "")
+
+    def with_slide(self, slide: Self) -> Self:
+        """This result with another for its lowest slide."""
+        return replace(self, behind=slide) if self.behind else slide
+
+    def mapped(self, change: "Callable[[Result], Result]") -> "Result":
+        """This result and the one behind it, each changed."""
+        return change(replace(self, behind=change(self.behind)) if self.behind else self)
+
+    def has(self, *codes: str) -> bool:
+        return any(finding.code in codes for finding in self.findings)
+
+    def with_findings(self, *more: Finding) -> Self:
+        return replace(self, findings=(*self.findings, *more))
+
+    def without_findings(self, *codes: str) -> Self:
+        return replace(self, findings=tuple(one for one in self.findings if one.code not in codes), warnings=())
 
     @classmethod
     def without_answer(cls, method: str, surface: str | None, why: NoAnswer) -> Self:
@@ -128,7 +176,11 @@ class ReductionResult(Result):
     surface_slide: bool = False
     held_back: tuple[str, ...] = ()
     """What was kept from failing, so that the factor is that of the slide asked for."""
+    held_share: float | None = None
+    """The share of the resistance that came from props. It is taken out of the factor and of the bracket."""
     mechanism_depth: float | None = None
+    mechanism_span: tuple[float, float] | None = None
+    """The least and the greatest x of the shearing."""
     fields: Fields | None = field(default=None, repr=False, metadata=BULKY)
 
 

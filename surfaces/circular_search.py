@@ -1,12 +1,13 @@
 """The critical circle, with no starting guess: a grid over pairs of ends on the ground, then descent from the best."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from slipcheck.model.arrays import Floats
+from slipcheck.model.faces import low_batters
 from slipcheck.surfaces.descent import descend, distinct_best
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.landmarks import simplified, stations, weak_bottoms
@@ -15,6 +16,8 @@ from slipcheck.surfaces.trace import Trials
 
 BULGES = (0.05, 0.25, 0.45, 0.65, 0.88)
 FLATTEST = 0.01
+ROUGH = 0.03
+"""A minimum that is not the lowest is followed until the steps have shrunk to this share, which is about 0.1% in F."""
 Shape = Callable[[Floats], Floats]
 """Turns a family's own (upper station, lower station, third parameter) into the bulge."""
 Family = tuple[Shape, Floats, float, int]
@@ -35,18 +38,32 @@ def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
     return Trials(centre[:, :1] + points.real, centre[:, 1:] + points.imag, centre, radius)
 
 
-def search_circles(prospect: Prospect, rng: np.random.Generator) -> list[Trials]:
-    """Search one face. The prospect keeps the best; the local minima that were reached are returned."""
+def search_circles(
+    prospect: Prospect, rng: np.random.Generator, seeds: Sequence[Floats] = (), distinct: bool = False
+) -> list[Trials]:
+    """Search one face. The prospect keeps the best; the local minima that were reached are returned.
+
+    It also starts from the arc nearest each of `seeds`, which are lines in the frame. With `distinct`, starts that lead
+    to a higher minimum are followed too.
+    """
     frame = prospect.frame
     ends = end_pairs(frame)
-    grid = np.column_stack([np.repeat(ends, len(BULGES), axis=0), np.tile(BULGES, len(ends))])
-    families: list[Family] = [(lambda circles: circles[:, 2], grid, 0.1, 6)]
+    free: Shape = lambda circles: circles[:, 2]  # noqa: E731
+    grid = _with_bulges(ends)
+    values = _values(prospect, free, grid)
+    starts = [grid[distinct_best(values, grid[:, :2], 6)]]
+    # A low face has a grid of its own, or a start there would be outranked by the many on the main slope.
+    for local in map(_with_bulges, _ends_round_low_faces(frame)):
+        starts.append(local[distinct_best(_values(prospect, free, local), local[:, :2], 1)])
+    starts += [_nearest_arc(frame, seed) for seed in seeds]
+    first = np.vstack(starts)
+    families: list[Family] = [(free, first, 0.1, len(first))]
     # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
     for line in _touched_lines(prospect):
         shape: Shape = partial(_touching_bulge, frame, line)
         touching = np.column_stack([ends, np.zeros(len(ends))])
         families.append((shape, touching[np.isfinite(shape(touching))], frame.section.height / 50, 2))
-    return _descend_all(prospect, families, rng)
+    return _descend_all(prospect, families, rng, distinct)
 
 
 def search_tangent_circles(prospect: Prospect, level: float, rng: np.random.Generator) -> None:
@@ -56,19 +73,54 @@ def search_tangent_circles(prospect: Prospect, level: float, rng: np.random.Gene
     _descend_all(prospect, [(shape, np.column_stack([ends, np.zeros(len(ends))]), 0.0, 4)], rng)
 
 
-def _descend_all(prospect: Prospect, families: list[Family], rng: np.random.Generator) -> list[Trials]:
+def _descend_all(
+    prospect: Prospect, families: list[Family], rng: np.random.Generator, distinct: bool = False
+) -> list[Trials]:
     frame, minima = prospect.frame, []
     scanned = [_values(prospect, shape, circles) for shape, circles, *_ in families]
     contender = 1.5 * prospect.lowest
     for (shape, circles, third_step, count), values in zip(families, scanned, strict=True):
-        starts = circles[distinct_best(np.where(values < contender, values, np.inf), circles[:, :2], count)]
+        every = count == len(circles)
+        # A skin or a load's edge can be any amount lower than the slides, so it must not rule their starts out.
+        wanted = np.isfinite(values) if every and distinct else values < contender
+        starts = (
+            circles[wanted]
+            if every
+            else circles[distinct_best(np.where(wanted, values, np.inf), circles[:, :2], count)]
+        )
         if len(starts):
             steps = np.column_stack(
                 [np.outer(starts[:, 1] - starts[:, 0], [0.08, 0.08]), np.full(len(starts), third_step)]
             )
-            found, _ = descend(partial(_values, prospect, shape), starts, steps, rng, 2e-3)
+            rough = ROUGH if distinct else np.inf
+            found, _ = descend(partial(_values, prospect, shape), starts, steps, rng, 2e-3, rough=rough)
             minima.append(arcs(frame, found[:, :2], np.nan_to_num(shape(found)), prospect.slices))
     return minima
+
+
+def _with_bulges(ends: Floats) -> Floats:
+    return np.column_stack([np.repeat(ends, len(BULGES), axis=0), np.tile(BULGES, len(ends))])
+
+
+def _ends_round_low_faces(frame: Frame) -> list[Floats]:
+    """For each, pairs of stations from behind its crest to in front of its toe."""
+    grids = []
+    for batter in low_batters(frame.section):
+        if batter.face == frame.face:
+            crest, toe = np.sort(frame.station_of(*frame.line(np.array([batter.crest, batter.toe])).T))
+            upper = np.r_[crest - batter.height * np.array([1.2, 0.6, 0.25]), crest + 0.2 * (toe - crest)]
+            lower = np.r_[toe - 0.3 * (toe - crest), toe + batter.height * np.array([0, 0.7])]
+            grids.append(np.stack(np.meshgrid(upper, lower), axis=-1).reshape(-1, 2))
+    return grids
+
+
+def _nearest_arc(frame: Frame, line: Floats) -> Floats:
+    """(1, 3) the parameters of the arc with the line's ends and its sag."""
+    ends = frame.station_of(*line[[0, -1]].T)[None]
+    x, y, half_chord, tilt = _chords(frame, ends)
+    sag = ((line[:, 0] - x) * np.sin(tilt) - (line[:, 1] - y) * np.cos(tilt)).max()
+    bulge = 2 * np.arctan2(sag, half_chord) / np.maximum(np.pi / 2 - np.abs(tilt), 1e-6)
+    return np.column_stack([ends, np.clip(bulge, FLATTEST, 1)])
 
 
 def _values(prospect: Prospect, shape: Shape, circles: Floats) -> Floats:

@@ -14,19 +14,26 @@ Family = Callable[[Floats], Floats]
 
 
 def descend(
-    family: Family, starts: Floats, steps: Floats, rng: np.random.Generator, precision: float, rounds: int = 80
+    family: Family,
+    starts: Floats,
+    steps: Floats,
+    rng: np.random.Generator,
+    precision: float,
+    rounds: int = 80,
+    rough: float = np.inf,
 ) -> tuple[Floats, Floats]:
     """The parameters and value reached from each start. `steps`, shaped like `starts`, shrink to `precision` times.
 
     Besides the axes, each round polls random directions, which can follow a ridge such as the bottom of a seam,
     the way it has been moving, and all of the last round's improving moves together.
+    A start that closes in on something clearly worse is dropped, but not before its steps are `rough` times the first.
     """
     here, values = starts.copy(), family(starts)
     count, size = here.shape
     scale, trend, together = np.ones(count), np.zeros_like(here), np.zeros_like(here)
     for _ in range(rounds):
-        # A start that has closed in on something clearly worse is dropped.
-        (live,) = np.nonzero((scale > precision) & np.isfinite(values) & (values < values.min() * (1.003 + scale)))
+        contending = (values < values.min() * (1.003 + scale)) | (scale > rough)
+        (live,) = np.nonzero((scale > precision) & np.isfinite(values) & contending)
         if not len(live):
             break
         random = rng.normal(size=(size + 3, size))

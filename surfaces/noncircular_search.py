@@ -5,19 +5,17 @@ surfaces it is handed.
 """
 
 from collections.abc import Sequence
-from functools import partial
-from itertools import combinations, product
+from functools import cache, partial
 
 import numpy as np
-import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.surfaces.descent import descend, distinct_best
-from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.landmarks import weak_bottoms
-from slipcheck.surfaces.polylines import corners_of, parameters_of, polylines, sound
+from slipcheck.surfaces.polylines import corners_of, evaluate_sound, parameters_of, polylines
 from slipcheck.surfaces.prospect import Prospect
+from slipcheck.surfaces.seam_search import blocks_along, search_along
 from slipcheck.surfaces.trace import Trials
 
 STAGES = ((4, 8), (8, 3), (14, 2))
@@ -35,6 +33,8 @@ def search_polylines(
     for bottom in weak_bottoms(frame):
         blocks = _blocks_along(frame, bottom)
         lines += _lines(frame, blocks[distinct_best(values_of(blocks), blocks[:, :2], 2)])
+        if stages is STAGES:
+            search_along(prospect, bottom, rng)
     lines += _lines(frame, _evolve(prospect, rng, min(3, stages[0][0])))
     for stage, (vertices, carried) in enumerate(stages):
         here = np.array([parameters_of(frame, x, y, vertices) for x, y in lines]).reshape(-1, 2 + 2 * vertices)
@@ -51,43 +51,20 @@ def _values(prospect: Prospect, parameters: Floats) -> Floats:
     return evaluate_sound(prospect, polylines(prospect.frame, parameters))
 
 
-def evaluate_sound(prospect: Prospect, trials: Trials) -> Floats:
-    values, kept = np.full(len(trials.x), np.inf), sound(trials)
-    prospect.faults[Fault.UNSOUND] += (~kept).sum()
-    values[kept] = prospect.evaluate(trials.pick(kept))
-    return values
-
-
 def _lines(frame: Frame, parameters: Floats) -> list[tuple[Floats, Floats]]:
     trials = polylines(frame, parameters)
     return [(x, y) for x, y in zip(trials.x, trials.y, strict=True) if x[-1] > x[0]]
 
 
 def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
-    """Surfaces that drop to `bottom`, follow it for a stretch, and climb out."""
-    ground = shapely.LineString(frame.ground)
-    corners = frame.ground[:: 1 + len(frame.ground) // 12, 0]
-    marks = np.r_[np.linspace(bottom[0, 0], bottom[-1, 0], 14), corners, bottom[:: 1 + len(bottom) // 8, 0]]
-    marks = np.unique(np.clip(marks, bottom[0, 0], bottom[-1, 0]))
-    feet = np.column_stack([marks, np.interp(marks, *bottom.T)])
+    """The parameters of polylines that drop to `bottom`, follow it for a stretch, and climb out."""
 
-    def daylight(degrees: Sequence[int]) -> Floats:
-        """(feet, angles) the station at which a ray from each foot meets the ground."""
-        angle = np.radians(degrees)
-        tips = feet[:, None] + ground.length * np.column_stack([np.cos(angle), np.sin(angle)])
-        rays = shapely.linestrings(np.stack(np.broadcast_arrays(feet[:, None], tips), axis=2))
-        dots = shapely.points(feet)[:, None]
-        met = shapely.get_point(shapely.shortest_line(shapely.intersection(rays, ground), dots), 0)
-        found = shapely.line_locate_point(ground, met)
-        return np.asarray(np.where(np.isnan(found), shapely.line_locate_point(ground, dots), found))
+    @cache
+    def inner(start: float, end: float) -> Floats:
+        x = np.r_[start, bottom[(bottom[:, 0] > start) & (bottom[:, 0] < end), 0], end]
+        return corners_of(np.column_stack([x, np.interp(x, *bottom.T)]), 4).ravel()
 
-    upper, lower = daylight([135, 120]), daylight([-10, 15, 35])
-    shapes = []
-    for i, j in combinations(range(len(feet)), 2):
-        stretch = np.vstack([feet[i], bottom[(bottom[:, 0] > marks[i]) & (bottom[:, 0] < marks[j])], feet[j]])
-        inner = corners_of(stretch, 4).ravel()
-        shapes += [np.r_[start, end, inner] for start, end in product(upper[i], lower[j])]
-    return np.array(shapes).reshape(-1, 10)
+    return np.array([np.r_[block[:2], inner(*block[2:])] for block in blocks_along(frame, bottom)]).reshape(-1, 10)
 
 
 def _evolve(prospect: Prospect, rng: np.random.Generator, vertices: int) -> Floats:

@@ -4,11 +4,15 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.compiled import kernel
+from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.landmarks import simplified
+from slipcheck.surfaces.prospect import Prospect
 from slipcheck.surfaces.trace import Trials
 
 STEEPEST_ENTRY, STEEPEST_EXIT, SHARPEST_TURN = np.radians([85, 55, 70])
+ROUNDING, SHARPEST_HUMP = np.radians([0.5, 35])
+"""The most that a surface may turn downward at a vertex: in general, and where it follows a seam."""
 
 
 def polylines(frame: Frame, parameters: Floats) -> Trials:
@@ -36,8 +40,15 @@ def corners_of(line: Floats, count: int) -> Floats:
     return points
 
 
-def sound(trials: Trials) -> Mask:
-    """Whether a mass could slide on each: concave upward, with no sharp turn and no end too steep."""
+def evaluate_sound(prospect: Prospect, trials: Trials, hump: float = ROUNDING) -> Floats:
+    values, kept = np.full(len(trials.x), np.inf), sound(trials, hump)
+    prospect.faults[Fault.UNSOUND] += (~kept).sum()
+    values[kept] = prospect.evaluate(trials.pick(kept))
+    return values
+
+
+def sound(trials: Trials, hump: float = ROUNDING) -> Mask:
+    """Whether a mass could slide on each: concave upward but for `hump`, with no sharp turn and no end too steep."""
     run, rise = np.diff(trials.x, axis=1), np.diff(trials.y, axis=1)
     real = np.hypot(run, rise) > 1e-9 * np.abs(trials.x[:, -1:] - trials.x[:, :1])
     angle = np.arctan2(rise, run)
@@ -45,7 +56,7 @@ def sound(trials: Trials) -> Mask:
     source = np.maximum.accumulate(np.where(real, np.arange(run.shape[1]), real.argmax(axis=1)[:, None]), axis=1)
     angle = np.take_along_axis(angle, source, axis=1)
     turn = np.diff(angle, axis=1)
-    smooth = ((turn > -np.radians(0.5)) & (turn < SHARPEST_TURN)).all(axis=1)
+    smooth = ((turn > -hump) & (turn < SHARPEST_TURN)).all(axis=1)
     return np.asarray(smooth & (angle[:, 0] > -STEEPEST_ENTRY) & (angle[:, -1] < STEEPEST_EXIT))
 
 

@@ -1,12 +1,14 @@
 """Evaluate trial surfaces on one face, and remember the best and what became of the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
 
 from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.layers import REACH
+from slipcheck.model.results import SlipSurface
+from slipcheck.model.shallow import usual_depth
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.trace import Traces, Trials, trace
@@ -16,8 +18,8 @@ Objective = Callable[[Traces], tuple[Floats, Ints]]
 
 BATCH_PIECES = 12_000
 """Few enough pieces at a time to stay in the processor's cache."""
-SMALLEST = 0.02
-"""The shortest slide that a search tries, as a share of the slope's height."""
+SMALLEST = 0.2
+"""The shortest slide that a search tries, over the usual depth of a slide: 2% of the slope's height, or less."""
 
 
 def relative_size(traces: Traces) -> Floats:
@@ -27,7 +29,7 @@ def relative_size(traces: Traces) -> Floats:
     """
     section, upper, lower = traces.frame.section, traces.pieces[traces.first[:-1]], traces.pieces[traces.first[1:] - 1]
     width, crack = lower["x1"] - upper["x0"], section.model.tension_crack
-    size = np.hypot(width, lower["y1"] - upper["y0"]) / (SMALLEST * section.height)
+    size = np.hypot(width, lower["y1"] - upper["y0"]) / (SMALLEST * usual_depth(section))
     return np.asarray(np.where(traces.cracked, np.minimum(size, 4 * width / crack.depth), size) if crack else size)
 
 
@@ -49,8 +51,19 @@ def _behind_facing(traces: Traces) -> Mask:
 
 
 class Prospect:
-    def __init__(self, frame: Frame, objective: Objective, slices: int, least_depth: float | None) -> None:
-        """With `least_depth` this is a search, and the limits of `[search]` apply."""
+    def __init__(
+        self,
+        frame: Frame,
+        objective: Objective,
+        slices: int,
+        least_depth: float | None,
+        small_slides: Sequence[SlipSurface] = (),
+    ) -> None:
+        """With `least_depth` this is a search, and the limits of `[search]` apply.
+
+        Round each of `small_slides`, which are slides in their own right, a surface need only be half as deep as that.
+        """
+        self.small_slides = small_slides
         self.frame, self.objective, self.slices, self.least_depth = frame, objective, slices, least_depth
         self.faults = np.zeros(len(Fault), dtype=np.int64)
         self.lowest = np.inf
@@ -82,4 +95,9 @@ class Prospect:
         least, most = frame.on_ground(frame.limits)[0].T
         astray = ((x < least - tolerance) | (x > most + tolerance)).any(axis=1)
         short = relative_size(traces) < 1
-        return np.asarray(short | astray | (traces.depth < max(least_depth, tolerance / 10)))
+        shallow = traces.depth < max(least_depth, tolerance / 10)
+        for slide in self.small_slides:
+            start, end = sorted(frame.local_x(at) for at in slide.points[[0, -1], 0])
+            around = (np.abs(x - [start, end]) < (end - start) / 2).all(axis=1)
+            shallow &= ~(around & (traces.depth > slide.depth / 2))
+        return np.asarray(short | astray | shallow)

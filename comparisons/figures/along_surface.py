@@ -39,7 +39,7 @@ def stress_plots(results: Results) -> Iterator[Plot]:
     """A figure for each given surface, and one for the critical surfaces of each kind of search."""
     model = results.model
     units, given = UNITS[model.units], [surface.name for surface in model.surfaces]
-    curves = [(result, along) for result in results.results if (along := stresses_along(result))]
+    curves = [(result.slide, along) for result in results.results if (along := stresses_along(result.slide))]
     methods = list(dict.fromkeys(result.method for result, _ in curves))
     point_forces = bool(model.piles or model.line_loads or (model.regions and Section(model).reinforcement))
     spikes = " A point force makes a spike in one slice, which may leave the frame." * point_forces
@@ -52,8 +52,7 @@ def stress_plots(results: Results) -> Iterator[Plot]:
     def draw(surface: str | None, key: str, ax: Axes) -> None:
         own = [(result, along) for result, along in curves if result.surface == surface]
         for result, along in own:
-            name = f"{result.label}: F = {result.factor_of_safety:.3f}"
-            ax.plot(along["x"], along[key], label=name, **line_style(methods.index(result.method)))
+            ax.plot(along["x"], along[key], label=result.caption, **line_style(methods.index(result.method)))
         ax.set(xlabel=f"x ({units.length})", ylabel=labels[key])
         ax.locator_params(axis="x", nbins=3 if abs(own[0][1]["x"]).max() > 1e4 else 6)
         if key == "local_factor":

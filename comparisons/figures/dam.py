@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from slipcheck.comparisons.dam_views import COLUMNS, cell_name, factors_of
+from slipcheck.comparisons.dam_views import COLUMNS, cell_name, slides_of
 from slipcheck.comparisons.figures.factors import ROW_HEIGHT, name_rows
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.figures.section import on_section
@@ -22,12 +22,12 @@ def surface_plots(results: Results) -> Iterator[Plot]:
     def draw(ax: Axes, _: object) -> None:
         judged = [cell for cell in (results.dam.cells if results.dam else ()) if cell.required and not cell.earthquake]
         for number, cell in enumerate(judged):
-            found = [
-                r for r in cell.results if isinstance(r, SurfaceResult) and r.method == "spencer" and r.slip_surface
-            ]
+            slides = [result.slide for result in cell.results]
+            found = [r for r in slides if isinstance(r, SurfaceResult) and r.method == "spencer" and r.slip_surface]
             lowest = min(found, key=lambda result: result.factor_of_safety or 0, default=None)
             if lowest and lowest.slip_surface:
                 name = f"{cell_name(cell)}: F = {lowest.factor_of_safety:.3f}"
+                name += " (may be too high)" if lowest.unsafe else ""
                 ax.plot(*lowest.slip_surface.points.T, zorder=4, label=name, **line_style(number))
 
     caption = "Spencer's lowest surface in each judged load case with no earthquake. The reservoir is drawn full."
@@ -37,10 +37,13 @@ def surface_plots(results: Results) -> Iterator[Plot]:
 def factor_plots(results: Results) -> Iterator[Plot]:
     def draw(ax: Axes) -> None:
         for row, cell in enumerate(cells):
-            for number, factor in enumerate(factors_of(cell)):
+            for number, slide in enumerate(slides_of(cell)):
+                factor = slide and slide.factor_of_safety
                 style: dict[str, Any] = {"color": COLOURS[number], "fillstyle": "none", "markersize": 5, "mew": 0.8}
                 if factor:
                     ax.plot(factor, row, MARKERS[number], label=COLUMNS[number], gid=cell_name(cell), **style)
+                if factor and slide and slide.unsafe:
+                    ax.plot(factor, row, ".", color="#b3261e", ms=3, label="may be too high", gid=cell_name(cell))
             if cell.required:
                 ax.plot(cell.required, row, "k|", markersize=9, mew=1.5, label="required", gid=cell_name(cell))
         name_rows(ax, [cell_name(cell) for cell in cells], 3)

@@ -1,13 +1,15 @@
 """F by method."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
 from slipcheck.comparisons.figures.plot import Plot, wrapped
 from slipcheck.comparisons.figures.style import COLOURS, SINGLE
+from slipcheck.comparisons.modes import with_behind
 from slipcheck.comparisons.outcome import Results
-from slipcheck.model.results import ReductionResult, SliceResult, StressResult
+from slipcheck.model.results import ReductionResult, Result, SliceResult, StressResult
 
 ROW_HEIGHT = 4.5
 """In mm."""
@@ -21,24 +23,35 @@ def factor_plots(results: Results) -> Iterator[Plot]:
                 continue
             kinds = (ReductionResult, StressResult, SliceResult, object)
             kind = next(number for number, kind in enumerate(kinds) if isinstance(result, kind))
-            ax.plot(factor, row, "sDo^"[kind], color=COLOURS[kind], markersize=4.5, gid=result.label)
+            style: dict[str, Any] = {"color": COLOURS[kind], "markersize": 4.5, "gid": _name(result)}
+            if result.unsafe:
+                style |= {"fillstyle": "none", "label": "! may be too high"}
+            ax.plot(factor, row, "sDo^"[kind], **style)
         if target := results.model.design.target_factor:
             ax.axvline(target, color="0.3", linestyle="--", lw=0.8, label=f"target, {target:g}")
-        name_rows(ax, [result.label for result in found])
+        name_rows(ax, [_name(result) for result in found])
         values = ax.secondary_yaxis("right")
-        values.set_yticks(
-            range(len(found)), [f"{one.factor_of_safety or 0:.3f}" * bool(one.factor_of_safety) for one in found]
-        )
+        values.set_yticks(range(len(found)), [_value(result) for result in found])
         values.tick_params(length=0)
         ax.set_xlabel("factor of safety F (-)")
         # Wide enough that factors which agree are seen to.
         low, high = ax.get_xlim()
         ax.set_xlim(min(low, 0.475 * (low + high)), max(high, 0.525 * (low + high)))
 
-    found = [result for result in results.results if result.status != "not_applicable"]
+    found = [result for result in with_behind(results.results) if result.status != "not_applicable"]
     if len(found) > 1 and any(result.factor_of_safety for result in found):
         caption, height = "The factor of safety by each method.", ROW_HEIGHT * (len(found) + 1)
         yield Plot(name="factors", caption=caption, panels={"factors": draw}, width=SINGLE, height=height)
+
+
+def _name(result: Result) -> str:
+    return f"{result.label}, {result.kind}" if result.kind in ("surface", "local") else result.label
+
+
+def _value(result: Result) -> str:
+    if result.factor_of_safety is None:
+        return ""
+    return f"{result.factor_of_safety:.3f} !" if result.unsafe else f"{result.factor_of_safety:.3f}"
 
 
 def name_rows(ax: Axes, names: Sequence[str], inches: float = 1.7) -> None:

@@ -1,16 +1,19 @@
 """The finite-element mechanism under the slip surfaces, and the mesh."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from slipcheck.comparisons.figures.numbers import label_of
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.figures.section import name_earthquake, on_section
 from slipcheck.comparisons.figures.style import COLOURS, STRAIN, line_style
+from slipcheck.comparisons.modes import lowest_slide
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.arrays import Floats
+from slipcheck.model.mode_results import KIND_NAMES, Mode
 from slipcheck.model.results import Fields, Result, SurfaceResult
 from slipcheck.model.section import Section
 
@@ -23,6 +26,7 @@ def mechanism_plots(results: Results) -> Iterator[Plot]:
         if sheared:
             draw_mechanism(ax, *sheared)
         draw_surfaces(ax, section, results)
+        draw_other_modes(ax, section, results.modes)
 
     if results.model.regions:
         surfaces = any(getattr(result, "slip_surface", None) for result in results.results)
@@ -49,7 +53,9 @@ def mesh_plot(results: Results, whose: str, fields: Fields) -> Plot:
 
 
 def _with_fields(results: Results) -> list[tuple[Result, Fields]]:
-    return [(result, fields) for result in results.results if (fields := getattr(result, "fields", None))]
+    """A slide's mechanism goes before that of the shallow failure which hid it."""
+    found = [one for result in results.results for one in (result.behind, result) if one]
+    return [(result, fields) for result in found if (fields := getattr(result, "fields", None))]
 
 
 def strain_ceiling(strain: Floats) -> float:
@@ -64,12 +70,12 @@ def draw_mechanism(ax: Axes, result: Result, fields: Fields) -> None:
     cells.set(clim=(0, 1), alpha=None, gid="mechanism")  # no alpha leaves the colour map its own transparency
     bar = ax.figure.colorbar(cells, cax=ax.inset_axes((1.015, 0, 0.015, 1)), ticks=[0, 1], extend="max")
     bar.set_label("relative shear\nstrain (-)", fontsize=7, labelpad=0)
-    factor = f": F = {result.factor_of_safety:.3f}" if result.factor_of_safety else ""
-    ax.fill([], [], color=STRAIN(0.7), label=f"{result.label} mechanism{factor}")
+    ax.fill([], [], color=STRAIN(0.7), label=result.caption.replace(result.label, f"{result.label} mechanism", 1))
 
 
 def draw_surfaces(ax: Axes, section: Section, results: Results) -> None:
-    found = [result for result in results.results if isinstance(result, SurfaceResult) and result.factor_of_safety]
+    slides = [result.slide for result in results.results]
+    found = [result for result in slides if isinstance(result, SurfaceResult) and result.factor_of_safety]
     given, drawn, number = {surface.name for surface in results.model.surfaces}, set(), 0
     for result in found:
         if result.slip_surface is None or result.surface in drawn:
@@ -87,9 +93,22 @@ def draw_surfaces(ax: Axes, section: Section, results: Results) -> None:
         style, number = line_style(number), number + 1
         if style["color"] == COLOURS[1]:
             style["color"] = "#5b2a86"  # orange would vanish on the mechanism
-        name = f"{result.label}: F = {result.factor_of_safety:.3f}"
         ax.plot(*points.T, color="white", lw=1.7, alpha=0.5, zorder=2.4)  # sets it off from the mechanism, in grey too
-        (line,) = ax.plot(*points.T, zorder=4, label=name, **style)
-        # A surface slide can be too small to see as a line.
+        (line,) = ax.plot(*points.T, zorder=4, label=result.caption, **style)
+        # A small cut on a high slope can be too small to see as a line.
         if np.ptp(points, axis=0).max() < np.ptp(section.ground[:, 0]) / 40:
             line.set(marker="o", markevery=[len(points) // 2], fillstyle="none", markersize=8)
+
+
+def draw_other_modes(ax: Axes, section: Section, modes: Sequence[Mode]) -> None:
+    """The failures with no size, as marks on the ground; and any slide that no method's own surface shows."""
+    drawn = {label_of(line) for line in ax.lines}
+    for number, mode in enumerate(modes):
+        name = f"{KIND_NAMES[mode.kind]}, by {mode.label}: F = {mode.factor_of_safety:.3f}"
+        shown = any(text.startswith(f"{mode.label}: F = {mode.factor_of_safety:.3f}") for text in drawn)
+        if mode.kind != "slide" and mode.span:
+            x = sum(mode.span) / 2
+            marker = "X" if mode.kind == "local" else "D"
+            ax.plot(x, section.ground_at(x), marker, color="0.1", mec="white", ms=6.5, zorder=5, label=name)
+        elif mode.points is not None and not shown and not (mode is lowest_slide(modes) and mode.surface is None):
+            ax.plot(*mode.points.T, color="0.15", lw=0.8, dashes=(1, 1 + number), zorder=3, label=name)

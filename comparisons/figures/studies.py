@@ -70,6 +70,10 @@ def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
         style |= {"marker": ""} if len(order) > 40 and along.numeric else {"fillstyle": "none"}
         ax.plot(along.x[cases][order], values[cases][order], label=name, **style)
 
+    def mark_unsafe(ax: Axes, axis: _Axis, series: Series) -> None:
+        if (doubted := study.tally.unsafe[series]).any():
+            ax.plot(axis.x[doubted], factors[series][doubted], "x", color="#b3261e", ms=4, label="may be too high")
+
     def finish(ax: Axes, axis: _Axis) -> None:
         if target and not any(key.path[-1] == "target_factor" for key in study.cases.keys):
             ax.axhline(target, color="0.4", lw=0.7, label=f"target, {target:g}")
@@ -78,6 +82,10 @@ def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
     def by_method(ax: Axes) -> None:
         for number, (series, values) in enumerate(factors.items()):
             line(ax, slice(None), values, number, str(series))
+            mark_unsafe(ax, along, series)
+        governing = np.where(np.isinf(study.tally.verdicts.factors), np.nan, study.tally.verdicts.factors)
+        if np.isfinite(governing).any() and not any(np.allclose(governing, one, 0.01) for one in factors.values()):
+            line(ax, slice(None), governing, len(factors), "governing slide")
         finish(ax, along)
 
     def by_second_key(series: Series, ax: Axes) -> None:
@@ -85,6 +93,7 @@ def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
         for number, value in enumerate(second.values):
             unit = f" {second.key.unit}" if second.key.unit and second.numeric else ""
             line(ax, second.level == number, factors[series], number, f"{second.key.name} = {shown(value)}{unit}")
+        mark_unsafe(ax, along, series)
         ax.set_title(wrapped(str(series), 2, 8))
         finish(ax, along)
 
@@ -95,6 +104,7 @@ def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
                 axis.x, values, label=str(series), markersize=2 if many else 3.5, **marked_style(number)
             )
             points.set(linestyle="", fillstyle="none", markeredgewidth=0.5, rasterized=many)
+            mark_unsafe(ax, axis, series)
         finish(ax, axis)
 
     panels: dict[str, Any]
@@ -117,6 +127,7 @@ def _reliability(study: Study) -> Iterator[Plot]:
             # Of very many, every point of the lower tail is kept, and an even choice of the rest.
             kept = np.union1d(np.arange(len(ordered))[: MOST_POINTS // 2], _evenly(len(ordered)))
             found = "not settled" if one.probability_of_failure is None else f"= {one.probability_of_failure:.3g}"
+            found += ", F may be too high" if study.tally.unsafe[Series(one.method, one.surface)].any() else ""
             share = (kept + 1) / max(one.samples - one.unanswered, 1)
             ax.plot(
                 ordered[kept], share, drawstyle="steps-post", label=f"{one.label}: Pf {found}", **line_style(number)

@@ -45,7 +45,13 @@ def assumptions(results: Results) -> Iterator[tuple[str, str]]:
         quake = f"Pseudo-static, with kh up to {peak:.3g} and kv = {kv:g}."
         yield "Earthquake", quake if peak or kv else "None."
     if results.dam:
-        yield "Load cases", "One method below the required F fails a case. To pass, every method must have answered."
+        yield "Load cases", "Each is judged by its governing factor. To pass, srm and Spencer must have answered."
+    if results.modes or results.dam:
+        chosen = f"that of {model.design.method}" if model.design.method else "the lowest credible one"
+        yield (
+            "Verdict",
+            f"The governing factor is {chosen} for the lowest slide. Failures with no size are judged apart.",
+        )
     found = [*results.results, *(one for cell in (results.dam.cells if results.dam else ()) for one in cell.results)]
     ran = [one.method for one in found if one.status != "not_applicable"] + [
         one.method for one in results.reinforcement

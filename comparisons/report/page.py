@@ -3,7 +3,6 @@
 import base64
 import platform
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from importlib.resources import files
@@ -12,7 +11,6 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 from rich.console import Group
-from rich.table import Table
 
 from slipcheck import __version__
 from slipcheck.comparisons.figures.plot import Plot
@@ -21,8 +19,7 @@ from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.report.assumptions import assumptions
 from slipcheck.comparisons.report.inputs import input_tables
 from slipcheck.comparisons.report.markup import to_html
-from slipcheck.comparisons.report.verdict import verdict
-from slipcheck.comparisons.tables import render
+from slipcheck.comparisons.tables import comparison
 from slipcheck.comparisons.text import printable
 from slipcheck.model.units import UNITS
 
@@ -38,17 +35,16 @@ def write_report(results: Results, plots: Mapping[str, Plot], file: Path) -> Non
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    here, (headline, findings) = files("slipcheck.comparisons.report"), verdict(results)
+    here = files("slipcheck.comparisons.report")
     page = environment.from_string((here / "report.html").read_text(encoding="utf-8")).render(
         css=Markup((here / "report.css").read_text(encoding="utf-8")),
         title=results.model.title or "Stability check",
         units=UNITS[results.model.units],
-        headline=headline,
-        findings=findings,
+        verdict=results.verdict,
         inputs=input_tables(results.model, bool(results.dam)),
         assumptions=assumptions(results),
-        comparison=_comparison(results),
-        warnings=results.warnings,
+        comparison=to_html(Group(*comparison(results))),
+        findings=results.findings,
         figures=plots,
         pictures=pictures,
         release=__version__,
@@ -57,17 +53,6 @@ def write_report(results: Results, plots: Mapping[str, Plot], file: Path) -> Non
         date=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
     )
     file.write_text(page, encoding="utf-8")
-
-
-def _comparison(results: Results) -> Markup:
-    """The terminal's tables, less the title and the warnings, which have their own places."""
-    whole = render(replace(results, model=results.model.model_copy(update={"title": ""})))
-    parts = whole.renderables if isinstance(whole, Group) else [whole]
-    return to_html(Group(*(part for part in parts if not _is_warnings(part))))
-
-
-def _is_warnings(part: object) -> bool:
-    return isinstance(part, Table) and not part.show_header and {str(cell) for cell in part.columns[0].cells} == {"!"}
 
 
 def _versions() -> dict[str, str]:

@@ -23,6 +23,7 @@ from slipcheck.comparisons.sweeps.local import cores, local_pool
 from slipcheck.comparisons.sweeps.pool import work_through
 from slipcheck.comparisons.sweeps.solving import job_of
 from slipcheck.comparisons.sweeps.study import Study, tally_of
+from slipcheck.comparisons.sweeps.verdicts import GOVERNING
 from slipcheck.comparisons.text import write_csv
 from slipcheck.model.errors import ModelError, NoAnswer, require
 from slipcheck.model.results import Progress, quiet
@@ -104,7 +105,8 @@ def reliability(
     def finish(study: Study) -> Study:
         found = tuple(assess(*series, factors, names, values) for series, factors in study.tally.factors.items())
         notes = [*(parameter.warning for parameter in parameters if parameter.warning), *cautions(found)]
-        return replace(study, reliability=found, settings=settings, notes=tuple(notes))
+        governing = assess(GOVERNING, None, study.tally.verdicts.factors, names, values)
+        return replace(study, reliability=found, governing_reliability=governing, settings=settings, notes=tuple(notes))
 
     listed = Cases(keys, samples, lambda case: values[case].tolist())
     job = job_of(model, listed, methods, surfaces)

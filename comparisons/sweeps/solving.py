@@ -1,23 +1,30 @@
 """One case, solved wherever it is sent. Requests and replies are JSON text, so that any worker can carry them."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from slipcheck import __version__
 from slipcheck.comparisons import studies
+from slipcheck.comparisons.judging import judge
 from slipcheck.comparisons.model_copy import keys_of
+from slipcheck.comparisons.modes import with_behind
+from slipcheck.comparisons.notes import on_layer_inputs
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import joined, listed, reduced, section_of
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
+from slipcheck.model.findings import unsafe_text
 from slipcheck.model.results import quiet
 from slipcheck.model.schema import Model
 
 Outcome = dict[str, Any]
 """One row's share that comes from solving: the COLUMNS."""
-COLUMNS = ("method", "surface", "factor_of_safety", "status", "reason", "face", "depth", "warnings")
+COLUMNS = (
+    *("method", "surface", "factor_of_safety", "status", "reason", "face", "depth", "warnings"),
+    *("kind", "slide_factor", "unsafe", "verdict", "governing_factor", "governing_method", "governing_surface"),
+)
 DEFAULT_METHODS = ("spencer",)
 Analysis = Callable[[Model, list[str], list[str]], Results]
 
@@ -55,7 +62,8 @@ def job_of(model: Model, cases: Cases, methods: Sequence[str] | None, surfaces: 
     """What every case shares, checked."""
     from slipcheck.surfaces.survey import surface_names
 
-    methods, surfaces, known = listed(methods) or DEFAULT_METHODS, listed(surfaces), analyses()
+    methods = listed(methods) or listed([*DEFAULT_METHODS, *listed(model.design.method)])
+    surfaces, known = listed(surfaces), analyses()
     for name in methods:
         require(name in known, f"unknown method '{name}'; {suggest(name, known)}")
     surface_names(model, surfaces)
@@ -70,7 +78,7 @@ def solve(request: str) -> str:
     job = json.loads(request)
     if job["slipcheck"] != __version__:
         raise NoAnswer(f"a worker has slipcheck {__version__}, not {job['slipcheck']}; install the same", "unavailable")
-    outcomes = list(_outcomes(job))
+    outcomes = _outcomes(job)
     for outcome in outcomes:
         if outcome["status"] == "unavailable":
             raise NoAnswer(outcome["reason"], "unavailable")
@@ -81,30 +89,49 @@ def failed(methods: Sequence[str], status: str, reason: str) -> list[Outcome]:
     return [dict.fromkeys(COLUMNS) | {"method": method, "status": status, "reason": reason} for method in methods]
 
 
-def _outcomes(job: dict[str, Any]) -> Iterator[Outcome]:
+def _outcomes(job: dict[str, Any]) -> list[Outcome]:
     known, model = analyses(), None
+    outcomes: list[Outcome] = []
+    solved: list[Results] = []
     for analysis in dict.fromkeys(known[method] for method in job["methods"]):
         methods = [method for method in job["methods"] if known[method] is analysis]
         try:
             model = model or changed(job["model"], job["paths"], job["values"])
             results = analysis(model, methods, job["surfaces"])
         except ModelError as error:
-            yield from failed(methods, "invalid", str(error))
+            outcomes += failed(methods, "invalid", str(error))
         except NoAnswer as why:
-            yield from failed(methods, why.status, str(why))
+            outcomes += failed(methods, why.status, str(why))
         except Exception as error:  # noqa: BLE001  a fault of ours in one case must not cost the others
-            yield from failed(methods, "crashed", f"{type(error).__name__}: {error}")
+            outcomes += failed(methods, "crashed", f"{type(error).__name__}: {error}")
         else:
-            for method in methods:
-                yield from _read(results, method)
+            solved.append(results)
+            outcomes += [outcome for method in methods for outcome in _read(results, method)]
+    whole = len(solved) == len({known[method] for method in job["methods"]})
+    return [outcome | _verdict(solved, whole) for outcome in outcomes]
+
+
+def _verdict(solved: Sequence[Results], whole: bool) -> Outcome:
+    """On all the analyses of one case together. `whole` is whether every one of them ran."""
+    if not solved:
+        return {"verdict": "undecided"}
+    modes = sorted((mode for results in solved for mode in results.modes), key=lambda mode: mode.factor_of_safety)
+    model, results = solved[0].model, [result for one in solved for result in one.results]
+    judgement = judge(model, results, modes, model.design.target_factor)
+    factor, method, surface, _ = judgement.governing or (None,) * 4
+    status = judgement.status if whole or judgement.status == "fail" else "undecided"
+    return {"verdict": status, "governing_factor": factor, "governing_method": method, "governing_surface": surface}
 
 
 def _read(results: Results, method: str) -> list[Outcome]:
-    outcomes, own = [], tuple(f": {warning}" for result in results.results for warning in result.warnings)
-    shared = [warning for warning in results.warnings if not warning.endswith(own)]
+    shared = [*results.notes, *(finding.text for finding in on_layer_inputs(results)), *results.model.warnings]
+    outcomes = []
     for result in (result for result in results.results if result.method == method):
         surface = getattr(result, "slip_surface", None)
         outcome = {column: getattr(result, column, None) for column in COLUMNS}
         outcome["depth"] = surface.depth if surface else getattr(result, "mechanism_depth", None)
-        outcomes.append(outcome | {"warnings": [*result.warnings, *shared]})
+        outcome["slide_factor"] = result.slide.factor_of_safety if result.slide.kind == "slide" else None
+        findings = [finding for one in with_behind([result]) for finding in one.findings]
+        outcome["unsafe"] = unsafe_text(findings)
+        outcomes.append(outcome | {"warnings": [*dict.fromkeys(finding.text for finding in findings), *shared]})
     return outcomes or failed([method], "not_applicable", "no dilation_angle is below its friction_angle; use srm")

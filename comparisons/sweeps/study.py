@@ -11,11 +11,12 @@ import numpy as np
 
 from slipcheck import __version__
 from slipcheck.comparisons.model_copy import model_hash
-from slipcheck.comparisons.outcome import FORMAT
+from slipcheck.comparisons.outcome import FORMAT, plain
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import as_read
 from slipcheck.comparisons.sweeps.solving import COLUMNS, Outcome
-from slipcheck.model.arrays import Floats
+from slipcheck.comparisons.sweeps.verdicts import CaseVerdicts, StudyVerdict
+from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.schema import Model
 
 if TYPE_CHECKING:
@@ -43,6 +44,11 @@ class Tally(NamedTuple):
     reasons: dict[str, tuple[int, int, str]]
     """For each status: how many cases had it, the first of them, and its reason."""
     warnings: Counter[str]
+    unsafe: dict[Series, Mask]
+    """The cases in which the factor may be too high."""
+    shallow: dict[Series, Floats]
+    """Where the factor is that of a surface slide or a local failure, F of the slide behind it; or else NaN."""
+    verdicts: CaseVerdicts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -53,6 +59,7 @@ class Study:
     resumed: int
     """How many cases an earlier run had already saved."""
     reliability: "tuple[Reliability, ...]" = ()
+    governing_reliability: "Reliability | None" = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
@@ -70,12 +77,16 @@ class Study:
             head = {"case": case + 1} | ({"name": self.cases.name(case)} if self.cases.name else {})
             head |= {key.name: value for key, value in zip(self.cases.keys, self.values(case), strict=True)}
             for outcome in outcomes:
-                yield head | outcome | {"warnings": " | ".join(outcome["warnings"] or ())}
+                yield head | dict.fromkeys(COLUMNS) | outcome | {"warnings": " | ".join(outcome["warnings"] or ())}
 
     def values(self, case: int) -> list[Any]:
         """As a table shows them, with a list as text."""
         found = as_read(self.model, self.cases.keys, self.cases.values(case))
         return [json.dumps(value, default=str) if isinstance(value, list | tuple | dict) else value for value in found]
+
+    @property
+    def verdict(self) -> StudyVerdict:
+        return self.tally.verdicts.verdict(self.model.design.target_factor, self.governing_reliability)
 
     @property
     def answered(self) -> bool:
@@ -88,7 +99,12 @@ class Study:
             f"in {count:,} of {self.cases.size:,} cases: {text}" for text, count in self.tally.warnings.most_common(8)
         ]
         more = ["the warnings column of the table has more"] * (len(self.tally.warnings) > len(counted))
-        return [*self.notes, *counted, *more]
+        doubted = [
+            f"{series}: F may be too high in {cases.sum():,} of {self.cases.size:,} cases; the unsafe column says why"
+            for series, cases in self.tally.unsafe.items()
+            if cases.any()
+        ]
+        return [*doubted, *self.notes, *counted, *more]
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `--json` prints. The rows are in the CSV."""
@@ -104,6 +120,7 @@ class Study:
             "resumed": self.resumed,
             "unanswered": self.tally.unanswered,
             **self.settings,
+            "verdict": plain(self.verdict),
             "factors": [_summed_up(series, factors) for series, factors in self.tally.factors.items()],
             "reliability": [asdict(one) for one in self.reliability],
             "warnings": self.warnings,
@@ -134,14 +151,23 @@ def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
     factors: dict[Series, Floats] = {}
     reasons: dict[str, tuple[int, int, str]] = {}
     warnings: Counter[str] = Counter()
+    unsafe: dict[Series, Mask] = {}
+    shallow: dict[Series, Floats] = {}
+    verdicts = CaseVerdicts(size)
     unanswered, ran = 0, set()
     for case, outcomes in enumerate(cases):
+        verdicts.add(case, outcomes)
         # A method may pass over surfaces that it cannot take, but not over all.
         applied = {one["method"] for one in outcomes if one["status"] != "not_applicable"}
         counted = [one for one in outcomes if one["status"] != "not_applicable" or one["method"] not in applied]
         for one in counted:
             if (series := Series(one["method"], one["surface"])) not in factors:
                 factors[series] = np.full(size, np.nan)
+                unsafe[series] = np.zeros(size, dtype=bool)
+                shallow[series] = np.full(size, np.nan)
+            unsafe[series][case] = bool(one.get("unsafe"))
+            if one.get("kind") in ("surface", "local"):
+                shallow[series][case] = one["slide_factor"] or np.nan
             factors[series][case] = np.inf if one["status"] == "no_collapse" else one["factor_of_safety"] or np.nan
             ran |= {one["method"]} if one["surface"] else set()
         missed = {one["status"]: one["reason"] for one in reversed(counted) if one["status"] != "ok"}
@@ -153,4 +179,4 @@ def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
         warnings.update(text for text in texts if text in warnings or len(warnings) < MOST_WARNINGS)
     # A case that could not be built names no surface, and is a gap in each of the method's series.
     kept = {series: values for series, values in factors.items() if series.surface or series.method not in ran}
-    return Tally(kept, unanswered, reasons, warnings)
+    return Tally(kept, unanswered, reasons, warnings, unsafe, shallow, verdicts)

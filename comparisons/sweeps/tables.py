@@ -6,8 +6,9 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from slipcheck.comparisons.sweeps.study import Study
+from slipcheck.comparisons.sweeps.study import Series, Study
 from slipcheck.comparisons.text import literal, plain_table, warning_list
+from slipcheck.comparisons.verdict_tables import marked, verdict_lines
 
 MOST_ROWS, MOST_COLUMNS = 40, 8
 """A sweep with more cases, or more keys and methods, is summed up."""
@@ -16,6 +17,7 @@ MOST_ROWS, MOST_COLUMNS = 40, 8
 def render(study: Study) -> RenderableType:
     size, tally = study.cases.size, study.tally
     parts: list[RenderableType] = [literal(study.model.title, "bold")] if study.model.title else []
+    parts += verdict_lines(study.verdict)
     earlier = f", {study.resumed:,} of them from an earlier run" * bool(study.resumed)
     seed = f", seed {study.settings['seed']}" if study.reliability else ""
     parts.append(literal(f"{size:,} {'samples' if study.reliability else 'cases'}{earlier}{seed}"))
@@ -41,11 +43,15 @@ def _table(left: list[str], right: list[str]) -> Table:
 
 def _every_case(study: Study) -> Table:
     cases, factors = study.cases, study.tally.factors
-    table = _table(["Case"], [*(key.label for key in cases.keys), *map(str, factors)])
+    table = _table(["Case"], [*(key.label for key in cases.keys), *map(str, factors), "Governing"])
     for case in range(cases.size):
         name = cases.name and cases.name(case)
         given = [literal(shown(value)) for value in (case + 1 if name is None else name, *study.values(case))]
-        table.add_row(*given, *(literal(_number(values[case], ".3f"), "bold") for values in factors.values()))
+        for series, values in factors.items():
+            behind = study.tally.shallow[series][case]
+            number = _number(values[case], ".3f") + (f", slide {behind:.3f}" if np.isfinite(behind) else "")
+            given.append(marked(number, study.tally.unsafe[series][case]))
+        table.add_row(*given, literal(_number(study.tally.verdicts.factors[case], ".3f"), "bold"))
     return table
 
 
@@ -55,8 +61,11 @@ def _ranges(study: Study) -> Table:
         cases = np.flatnonzero(np.isfinite(factors))
         known, cells = factors[cases], []
         if len(known):
-            low, high = ([f"{known[at]:.3f}", f"{cases[at] + 1}"] for at in (known.argmin(), known.argmax()))
-            cells = [*low, f"{np.median(known):.3f}", *high]
+            low, high = (
+                [marked(f"{known[at]:.3f}", study.tally.unsafe[series][cases[at]]), literal(f"{cases[at] + 1}")]
+                for at in (known.argmin(), known.argmax())
+            )
+            cells = [*low, literal(f"{np.median(known):.3f}"), *high]
         table.add_row(literal(str(series)), f"{len(known):,}", *cells)
     return table
 
@@ -72,10 +81,11 @@ def _reliability(study: Study) -> Iterator[RenderableType]:
     yield inputs
     headings = ["Mean F", "sd", "Failed", "Pf", "95% interval", "Index", "95% interval", "if F is lognormal"]
     table = _table(["Method"], headings)
-    for one in study.reliability:
+    for one in filter(None, [*study.reliability, study.governing_reliability]):
+        doubted = study.tally.unsafe.get(Series(one.method, one.surface), np.False_).any()
         table.add_row(
             literal(one.label),
-            _number(one.mean, ".3f"),
+            marked(_number(one.mean, ".3f"), bool(doubted)),
             _number(one.standard_deviation, ".3f"),
             f"{one.failures:,}",
             literal(_number(one.probability_of_failure, ".3g"), "bold"),

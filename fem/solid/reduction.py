@@ -7,17 +7,17 @@ import numpy as np
 
 from slipcheck.fem.collapse import Collapse, collapse_in
 from slipcheck.fem.loading import Loading
-from slipcheck.fem.skin import skin_warnings
 from slipcheck.fem.solid import cones, sampling
 from slipcheck.fem.solid.space import SolidSpace
 from slipcheck.fem.solid.strip import Strip
-from slipcheck.fem.strength_reduction import USUAL, Refiner, mesh_warnings
+from slipcheck.fem.strength_reduction import USUAL, Refiner, mesh_findings
 from slipcheck.meshing.strip import StripMesh, generate_strip
 from slipcheck.meshing.strip_sizes import adapted_strip, extruded
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import Progress, Refinement, quiet
 from slipcheck.model.section import SIGN, Section
+from slipcheck.model.shallow import skin_findings
 from slipcheck.model.solid_results import METHOD, StripResult
 from slipcheck.model.values import Face
 
@@ -100,7 +100,7 @@ def result_of(meshes: Sequence[Solved]) -> StripResult:
         method=METHOD,
         factor_of_safety=collapse.factor,
         face=face,
-        warnings=(*skin_warnings(strip.section, collapse.factor), *mesh_warnings(change, USUAL.change)),
+        findings=(*skin_findings(strip.section, collapse.factor), *mesh_findings(change, USUAL.change)),
         bracket=history[-1].bracket,
         elements=history[-1].elements,
         last_change=change,

@@ -15,6 +15,7 @@ from slipcheck.lem.rotation import balance_moments
 from slipcheck.lem.screening import far_from_circle
 from slipcheck.lem.solution import Solution
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.findings import note
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.surfaces.faults import Fault
@@ -42,8 +43,7 @@ class LayeredAnalysis(FactorSearch):
         factor, held = float(solution.factor[0]), loaded.reinforced(spread=closure == "complete")
         tension = loaded.table["horizontal"] - held["horizontal"] - held["passive_horizontal"] / factor
         return replace(
-            result,
-            warnings=tuple(self._slicer.warnings()),
+            result.with_findings(*(note("slices_crossed_once", text) for text in self._slicer.warnings())),
             slices=len(loaded.table),
             interslice_scale=None if np.isnan(solution.scale[0]) else float(solution.scale[0]),
             vertical_stress=self._slicer.vertical_stress(traces),

@@ -59,7 +59,7 @@ def _back_calculate(section: Section, asked: BackAnalysis) -> BackCalculation:
     unshared = (tension - demand) / weight
     mean, kh = float(np.average(unshared, weights=weight)), unshared + asked.interslice_ratio * gain / weight
     spread = float((gain**2 / weight).sum())
-    warnings = list(found.warnings)
+    warnings = [finding.text for finding in found.findings]
     if short := [str(one.name) for one, reaches in zip(elements, reaching, strict=True) if not reaches]:
         warnings.append(f"a layer that does not reach the surface counts for nothing: {', '.join(short)}")
     if odd := [str(one.name) for one, value in zip(elements, kh, strict=True) if not 0 <= round(value, 6) <= 1]:

@@ -61,7 +61,7 @@ def _required(slicer: Slicer, method: str, surface: str, factor: float) -> Reinf
     assert loaded is not None
     tension, solution = _demand(slicer, method, loaded, factor)
     total, layers = float(solution.factor[0]), _by_element(loaded, tension, factor)
-    warnings = list(found.warnings)
+    warnings = [finding.text for finding in found.findings]
     if total <= 0:
         warnings.append("the soil alone reaches this factor, so the force that it needs is not above zero")
     elif pushing := [layer.name for layer in layers if layer.force < 0]:

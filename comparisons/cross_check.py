@@ -1,0 +1,140 @@
+"""Each result against all the others, and against searches that are cheap enough to run unasked."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from slipcheck.comparisons.modes import CLEARLY, ERRS_LOW, is_credible, kind_of_result, with_behind
+from slipcheck.model.findings import Finding, caution, note, unsafe
+from slipcheck.model.mode_results import KIND_NAMES
+from slipcheck.model.results import (
+    BoundResult,
+    Progress,
+    ReductionResult,
+    Result,
+    SliceResult,
+    SlipSurface,
+    SurfaceResult,
+)
+from slipcheck.model.section import Section
+from slipcheck.model.shallow import weakest_skin
+
+TOO_HIGH = "above_lower_result"
+ABOVE_SLICES = 0.05
+"""Slices can themselves err low by a few percent, so a factor is too high only if it is this far above theirs."""
+UNCHECKED = ("lower_bound", "upper_bound", "srm_3d")
+
+
+def circle_checks(section: Section) -> list[SliceResult]:
+    """Bishop's minima, the lowest first: the slides within the user's limits, and any failures with no size."""
+    from slipcheck.lem.circles import bishop_circles, result_of
+
+    lowest = bishop_circles(section)
+    if lowest is None:
+        return []
+    minima = [lowest, *lowest.minima]
+    if lowest.kind != "slide" and (behind := bishop_circles(section, behind=True)):
+        minima += [behind, *behind.minima]
+    found = [result_of(minimum, "bishop", "circular") for minimum in minima]
+    return sorted(found, key=lambda result: result.factor_of_safety or 0)
+
+
+def shallow_checks(section: Section) -> tuple[list[SliceResult], list[Finding]]:
+    """The weakest skin; and what `search.min_depth` leaves out, with a finding if that is a slide."""
+    checks: list[SliceResult] = []
+    findings: list[Finding] = []
+    if skin := weakest_skin(section):
+        points = np.array([[x, np.interp(x, *section.ground.T)] for x in skin.span])
+        surface = SlipSurface(points=points, depth=0.0)
+        factor = max(skin.factor, 1e-3)  # a face that is lifted by seepage has no strength at all
+        checks.append(
+            SliceResult(
+                method="infinite_slope", factor_of_safety=factor, face=skin.face, kind="surface", slip_surface=surface
+            )
+        )
+    if section.model.search.min_depth:
+        free = circle_checks(section.varied(search=section.model.search.model_copy(update={"min_depth": 0})))
+        checks += [circle for circle in free if circle.kind != "slide"]
+        findings += _left_out(section, free)
+    return checks, findings
+
+
+def seam_checks(section: Section, in_full: bool, progress: Progress) -> list[SliceResult]:
+    """Spencer's lowest polyline, if a quick search along each weak soil shows that circles miss it."""
+    from slipcheck.lem.analysis import along_seams, analyse
+
+    quick = along_seams(section)
+    circle = next((one.factor_of_safety for one in circle_checks(section) if one.kind == "slide"), None)
+    if not (quick and quick.factor_of_safety) or quick.factor_of_safety * (1 + CLEARLY) > (circle or math.inf):
+        return []
+    if not in_full:
+        return [quick]
+    progress("spencer: noncircular, as a weak layer is lower than the circles")
+    full = analyse(section, "spencer", "noncircular").slide
+    return [quick, *([full] if isinstance(full, SliceResult) and full.factor_of_safety else [])]
+
+
+def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[Result]) -> list[Result]:
+    """The results, with a finding on each that the others show to be too high or too low."""
+    bounds = {result.method: result for result in results if isinstance(result, BoundResult)}
+    by_elements = any(result.method == "srm" and result.slide.factor_of_safety for result in results)
+
+    def judged_by_elements(result: Result) -> Result:
+        result = result.without_findings("sharp_bends") if by_elements else result
+        return result.with_findings(*_below_lower_bound(section, result, bounds.get("lower_bound")))
+
+    results = [result.mapped(judged_by_elements) for result in results]
+    # Davis's strengths answer another question, and the bounds take no notice of the user's limits.
+    others = [one for one in [*with_behind(results), *checks] if is_credible(one) and one.method != "srm_davis"]
+    if "upper_bound" in bounds and section.model.search.face == "both" and not section.model.search.min_depth:
+        others.append(bounds["upper_bound"])
+    return [result.mapped(lambda one: one.with_findings(*_above_others(one, others))) for result in results]
+
+
+def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]:
+    """A given surface makes no claim to be the lowest."""
+    given = isinstance(result, SurfaceResult) and not result.surfaces_tried
+    if result.factor_of_safety is None or given or result.method in UNCHECKED:
+        return
+    kind = kind_of_result(result)
+    alike = [one for one in others if one.factor_of_safety and (kind_of_result(one) == "slide") == (kind == "slide")]
+    if any(result.factor_of_safety > _most_allowed(other) for other in alike):
+        lowest = min(alike, key=lambda other: other.factor_of_safety or 0)
+        what = KIND_NAMES[kind_of_result(lowest)]
+        yield unsafe(
+            TOO_HIGH, f"F may be too high: {lowest.label} finds a {what} with F = {lowest.factor_of_safety:.3f}"
+        )
+
+
+def _most_allowed(other: Result) -> float:
+    """The highest factor that still agrees with this result."""
+    assert other.factor_of_safety
+    if isinstance(other, SurfaceResult) and other.method != "infinite_slope":
+        return other.factor_of_safety * (1 + ABOVE_SLICES)
+    bracket = other.bracket if isinstance(other, ReductionResult) else None
+    return (bracket[1] if bracket else other.factor_of_safety) * (1 + CLEARLY)
+
+
+def _below_lower_bound(section: Section, result: Result, bound: BoundResult | None) -> Iterator[Finding]:
+    """The bounds have no tension crack, so they show nothing about slices that have one."""
+    proved = bound.factor_of_safety if bound and bound.rigorous and not section.model.tension_crack else None
+    searched = isinstance(result, SliceResult) and result.surfaces_tried and is_credible(result)
+    if proved and searched and (result.factor_of_safety or math.inf) < proved and section.soils["reduced"].all():
+        yield note(ERRS_LOW, "it errs low, and is left out of the verdict: it is below the proved lower bound")
+
+
+def _left_out(section: Section, free: Sequence[SliceResult]) -> Iterator[Finding]:
+    """A slide with a size of its own, which the user may not have meant to leave out with the skins."""
+    counted = next((one.factor_of_safety for one in circle_checks(section)), None) or math.inf
+    for circle in free:
+        surface, factor = circle.slip_surface, circle.factor_of_safety or math.inf
+        own_size = circle.kind == "slide" and surface and surface.depth > 1.05 * (circle.min_depth or 0)
+        if surface and own_size and surface.depth < section.model.search.min_depth and factor * (1 + CLEARLY) < counted:
+            x, y = surface.points[len(surface.points) // 2].tolist()
+            text = (
+                f"search.min_depth leaves out a slide {surface.depth:.2g} {section.units.length} deep near "
+                f"x = {x:.1f}, with F = {factor:.3f} by Bishop's method; lower the limit if that slide matters"
+            )
+            yield caution("slide_left_out", text, (x, y))
+            return

@@ -1,0 +1,34 @@
+"""One method of vertical slices on a batch of surfaces, with every force that acts on them."""
+
+import numpy as np
+
+from slipcheck.lem.methods import METHODS, Method
+from slipcheck.lem.screening import on_one_plane
+from slipcheck.lem.slicing import Slices, cut
+from slipcheck.lem.solution import Solution
+from slipcheck.lem.supports import add_point_forces, add_reinforcement
+from slipcheck.surfaces.crossings import PileRows
+from slipcheck.surfaces.faults import Fault
+from slipcheck.surfaces.trace import Traces
+
+
+def solve_slices(method: Method, traces: Traces, kh: float, piles: PileRows) -> tuple[Slices, Solution]:
+    slices = cut(traces, kh)
+    add_point_forces(slices, piles)
+    if not method.own_reinforcement:
+        add_reinforcement(slices)
+    solution = method.solve(slices)
+    if method.balances == "both":
+        _settle_planes(slices, solution)
+    return slices, solution
+
+
+def _settle_planes(slices: Slices, solution: Solution) -> None:
+    """On one plane the forces alone fix F, so it stands even where no lambda balances the moments."""
+    rootless = (solution.fault == Fault.NO_ROOT) & on_one_plane(slices)
+    if rootless.any():
+        by_forces = METHODS["janbu"].solve(slices)
+        solution.factor[rootless] = by_forces.factor[rootless]
+        solution.fault[rootless] = by_forces.fault[rootless]
+        own_slices = np.repeat(rootless, np.diff(slices.first))
+        solution.forces[own_slices] = by_forces.forces[own_slices]
