@@ -22,7 +22,9 @@ class Plate:
         nodes, _ = continuum.nodes_along(panel.line, f"the facing from {point_text(*panel.line[0])}")
         self.soil_nodes = nodes[1:]
         self.own_unknowns = first_unknown + np.arange(len(self.soil_nodes))
-        self.fixed: list[int] = []
+        self._bends = self.facing.moment_capacity != 0
+        """With no moment there is no shear either. It is then a membrane, and nothing would hold its rotations."""
+        self.fixed: list[int] = [] if self._bends else self.own_unknowns.tolist()
         runs = np.diff(continuum.mesh.nodes[self.soil_nodes], axis=0).T
         self._lengths = np.hypot(*runs)
         self._along, self._height = runs / self._lengths, continuum.section.height
@@ -42,16 +44,19 @@ class Plate:
         EI, ends = EA * self.facing.thickness**2 / 12, [x[1:], x[1:] + 1, x[:-1], x[:-1] + 1]
         # The shear stiffness of a short, thick piece is its section's, not its bending's.
         shear = 1 / (h**3 / (12 * EI) + 3 * h / EA)
+        stretching = Links.between(ends, [tx, ty, -tx, -ty], EA / h)
+        if not self._bends:
+            return stretching
         return Links.joined(
             [
                 Links.between([turn[1:], turn[:-1]], [1, -1], EI / h, self._height),
                 Links.between([*ends, turn[1:], turn[:-1]], [-ty, tx, ty, -tx, -h / 2, -h / 2], shear),
-                Links.between(ends, [tx, ty, -tx, -ty], EA / h),
+                stretching,
             ]
         )
 
     def limits(self, reduction: Reduction) -> Floats:
         """Its capacities are not reduced."""
-        given = (self.facing.moment_capacity, self.facing.shear_capacity, None)
+        given = (self.facing.moment_capacity, self.facing.shear_capacity, None) if self._bends else (None,)
         most = np.repeat([np.inf if one is None or not reduction.factor else one for one in given], len(self._lengths))
         return np.array([-most, most])
