@@ -6,7 +6,7 @@ associated flow, the out-of-plane stress lies between the other two at collapse,
     radius of Mohr's circle <= intercept + slope * p
 
 Mohr-Coulomb has (c cos phi, sin phi), and the cut-off (tensile, 1). A link's force takes the place of p, with
-(-least, 1) and (greatest, -1). A link of no strength has no cones, since they would have no inside: it is left out.
+(-least, 1) and (greatest, -1).
 """
 
 from abc import ABC, abstractmethod
@@ -25,6 +25,13 @@ REACH = 10
 """No stress is taken to exceed this many times the largest elastic one, or the strength where that is more."""
 STRONGEST = 1000
 """The cones take no strength to exceed this many times the largest elastic stress. Proofs allow twice that."""
+TRACE = 1e-14
+"""The least strength of a link in the iteration, as a share of its scale. A state stands only if it is in balance
+without that strength, so it must be far below the load on the smallest element."""
+GIVE = 1e-3
+"""The least compliance of a facing's link in the iteration, times the square of its scale. It slows the link's force,
+and does not change where that ends. Without it a facing is so much stiffer than the yielding soil behind it that
+rounding spoils their equilibrium."""
 
 
 class Space(ABC):
@@ -112,15 +119,14 @@ class StressSpace(Space):
     def __init__(self, system: System, elastic: State, reduction: Reduction) -> None:
         super().__init__(system, reduction)
         soil = self._soil
-        limits = self.limits(1.0)
-        self._carries = limits.links[0] < limits.links[1]
-        """The links that have any strength."""
-        self.start = self._pack(elastic._replace(link_force=elastic.link_force * self._carries))
+        self.start = self._pack(elastic)
         largest = np.abs(self.start[:, :soil]).max()
         self.scale = largest * np.r_[np.ones(soil), system.links.lever * system.continuum.section.height]
+        self._give = GIVE * system.in_facings / self.scale[soil:] ** 2
+        limits = self.limits(1.0)
         k, _, tensile = limits.soil.reshape(-1, 3).T
         cut_off = np.isfinite(tensile) & (k > 0)  # without cohesion there is no tension to cut off
-        self._exists = np.concatenate([np.isfinite(k), cut_off, np.isfinite(limits.links) & self._carries], axis=None)
+        self._exists = np.concatenate([np.isfinite(k), cut_off, np.isfinite(limits.links)], axis=None)
         points, links = np.arange(soil), np.arange(soil, len(self.scale))
         self.owner = np.r_[points, points, links, links][self._exists]
 
@@ -135,8 +141,8 @@ class StressSpace(Space):
 
     def cones(self, factor: float) -> tuple[Floats, Floats]:
         soil, links = self.limits(factor)
-        # A link of next to no strength gets a trace of it, so that rounding leaves its cones an inside.
-        trace = 1e-9 * self.scale[self._soil :]
+        # A link of no strength gets a trace of it, so that its cones have an inside.
+        trace = np.maximum(TRACE * self.scale[self._soil :] - (links[1] - links[0]), 0)
         intercept = np.concatenate([soil[..., 0], soil[..., 2], trace - links[0], trace + links[1]], axis=None)
         slope = np.concatenate([soil[..., 1], np.ones(self._soil + len(trace)), -np.ones(len(trace))], axis=None)
         most = np.where(self.owner < self._soil, STRONGEST, 10 * REACH) * self.scale[self.owner]
@@ -150,7 +156,9 @@ class StressSpace(Space):
 
     def compliance(self, slope: Floats, matrices: Floats) -> Floats:
         slopes = _slopes(slope)
-        return self.gather(slopes * matrices * slopes[:, None])
+        total = self.gather(slopes * matrices * slopes[:, None])
+        total[0, 0, self._soil :] += self._give
+        return total
 
     def state(self, packed: Floats) -> State:
         p, half, shear = packed[:, : self._soil]
@@ -159,12 +167,12 @@ class StressSpace(Space):
 
     def strain(self, displacement: Floats) -> Floats:
         xx, yy, xy = self.system.strain(displacement).reshape(-1, 3).T * self._weights
-        return self._join([-xx - yy, xx - yy, xy], self.system.links.stretch(displacement) * self._carries)
+        return self._join([-xx - yy, xx - yy, xy], self.system.links.stretch(displacement))
 
     def tangent(self, matrices: Floats) -> Tangent:
         (pp, pd, pt), (_, dd, dt), (_, _, tt) = matrices[..., : self._soil] * self._weights
         soil = np.column_stack([pp - 2 * pd + dd, pp - dd, dt - pt, pp + 2 * pd + dd, -dt - pt, tt])
-        return Tangent(soil.reshape(*self._shape, 6), matrices[0, 0, self._soil :] * self._carries)
+        return Tangent(soil.reshape(*self._shape, 6), matrices[0, 0, self._soil :])
 
     def dissipation(self, displacement: Floats, factor: float) -> float:
         soil, links = self.limits(factor)

@@ -154,6 +154,14 @@ class System(Structure):
         nodal = self._nodal_share()
         return np.concatenate([np.repeat(nodal, 2), *(member.load_share(nodal) for member in self.members)])
 
+    @cached_property
+    def in_facings(self) -> Mask:
+        """Which links are those of a facing."""
+        found = np.zeros(len(self.links.lever), dtype=bool)
+        for member, links in zip(self.members, self._member_links, strict=True):
+            found[links] = isinstance(member, Plate)
+        return found
+
     def links_of(self, member: Member) -> slice:
         return self._member_links[self.members.index(member)]
 

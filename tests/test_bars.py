@@ -189,3 +189,35 @@ def test_each_face_of_an_embankment_is_checked_against_its_own_layers():
         if one.method == "shahgholi"
     }
     assert found["left"].total > found["right"].total > sum(layer.capacity for layer in found["right"].layers)
+
+
+def block_wall(head_capacity):
+    fill = {"unit_weight": 18, "friction_angle": 34}
+    sheet = {"tensile_strength": 10, "bond_strength": 50, "head_capacity": head_capacity}
+    return slipcheck.Model(
+        materials={"fill": fill, "ground": fill | {"cohesion": 10}, "blocks": fill | {"cohesion": 2.5}},
+        regions=[
+            {"material": "ground", "polygon": [[0, -2], [10, -2], [10, 0], [0, 0]]},
+            {"material": "blocks", "polygon": [[3, 0], [3.3, 0], [3.3, 3], [3, 3]]},
+            {"material": "fill", "polygon": [[3.3, 0], [10, 0], [10, 3], [3.3, 3]]},
+        ],
+        loads=[{"x": [3.3, 10], "pressure": 20}],
+        reinforcement=[sheet | {"start": [3.05, y], "end": [7, y]} for y in (0.3, 0.9, 1.5, 2.1, 2.7)],
+    )
+
+
+def test_free_heads_are_the_limit_of_weak_ones():
+    # It takes the finest of the adapted meshes to make a link of no strength matter.
+    with_head_capacity_of_50_newtons = 0.866
+    assert srm(block_wall(0)).factor_of_safety == pytest.approx(with_head_capacity_of_50_newtons, rel=0.01)
+
+
+def test_a_facing_with_no_moment_capacity_is_the_limit_of_a_weak_one():
+    def nailed(capacity):
+        facing = {"levels": [0, 6], "thickness": 0.1, "moment_capacity": capacity}
+        nails = layers(0.75, 1.5, 4, 5, 150, dip=15, bond_strength=30, head_capacity=capacity)
+        return cut(6, 75, 19, 12, 30, facings=[facing], mesh={"size": 0.8}, **nails)
+
+    assert srm(nailed(0)).factor_of_safety == pytest.approx(srm(nailed(1e-4)).factor_of_safety, rel=3e-3)
+    forces = [one for one in slipcheck.reinforcement_check(nailed(0)).reinforcement if one.method == "fem"]
+    assert forces[0].status == "ok"
