@@ -5,6 +5,7 @@ import pytest
 from sections import ROW, SLOPE, keys, published, random_keys, slope, srm, transformed
 
 import slipcheck
+from slipcheck.fem.bounds.load_edges import bare_edges
 from slipcheck.fem.bounds.lower import LowerBound
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
@@ -136,3 +137,65 @@ def test_a_strong_region_dissipates_with_all_its_strength():
     upper = UpperBound(Problem(section, generate(section, 1.0), "right"), None)
     assert upper._dissipation(*np.array([[2e4], [0], [np.inf], [0], [3]])) == pytest.approx(6e4)
     assert upper._dissipation(*np.array([[2e4], [0.5], [np.inf], [-1.5], [3]])) == pytest.approx(6e4)
+
+
+SAND = {"unit_weight": 20, "friction_angle": 35}
+
+
+def test_a_load_that_ends_on_bare_sand_has_only_an_upper_bound():
+    soft = {"unit_weight": 15.5, "cohesion": 12.8, "cohesion_gradient": 1, "cohesion_datum": -1.86}
+    model = slipcheck.Model(
+        materials={
+            "fill": {"unit_weight": 20.9, "friction_angle": 36.6},
+            "crust": {"unit_weight": 17.5, "cohesion": 44.8, "drainage": "undrained"},
+            "soft": soft | {"drainage": "undrained"},
+        },
+        ground={"line": [[-47.09, 0], [0, 0], [5.93, 3.69], [18.22, 3.69], [24.15, 0], [71.24, 0]]},
+        layers=[
+            {"material": "fill", "bottom": 0},
+            {"material": "crust", "bottom": -1.86},
+            {"material": "soft", "bottom": -16.7},
+        ],
+        loads=[{"x": [6.93, 17.22], "pressure": 20}],
+    )
+    results = slipcheck.bounds(model)
+    lower = results.get("lower_bound")
+    assert lower.status == "no_solution"
+    assert "(6.93, 3.69)" in lower.reason and "taper" in lower.reason
+    # The bare face is an infinite slope, so a useful upper bound is not far above its factor.
+    assert results.factor("upper_bound") < 1.1 * np.tan(np.radians(36.6)) * 5.93 / 3.69
+
+
+def test_an_upper_bound_from_the_edge_of_a_load_says_so():
+    model = slope(LEVEL, SAND, loads=[{"x": [8, 16], "pressure": 100}], mesh={"size": 1})
+    upper = slipcheck.bounds(model).get("upper_bound")
+    assert any("small slide at the edge of loads[1]" in warning for warning in upper.warnings)
+
+
+def load(start, end, pressure=20):
+    return {"x": [start, end], "pressure": pressure}
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("loads", "beside", "edges"),
+    [
+        ([load(0, 8)], SAND, [8]),
+        ([load(4, 8, [0, 20])], SAND, [8]),
+        ([load(0, 8, [20, 0]), load(8, 24)], SAND, [8]),
+        ([load(0, 12)], SAND, [12]),
+        ([load(0, 24)], SAND, []),
+        ([load(4, 8, [0, 20]), load(8, 10, [20, 0])], SAND, []),
+        ([load(0, 8), load(8, 24, 5)], SAND, []),
+        ([load(0, 24, 1), load(4, 8)], SAND, []),
+        ([load(0, 12)], SAND | {"cohesion": 1}, []),
+        ([load(12, 20)], SAND | {"cohesion": 1}, []),
+        ([load(0, 12)], {"unit_weight": 24, "strength": "rigid"}, []),
+    ],
+)
+def test_only_a_jump_from_nothing_on_sand_rules_out_a_lower_bound(loads, beside, edges, sign):
+    halves = {"sand": [[0, -6], [12, -6], [12, 0], [0, 0]], "beside": [[12, -6], [24, -6], [24, 0], [12, 0]]}
+    regions = [{"material": name, "polygon": polygon} for name, polygon in halves.items()]
+    model_keys = {"materials": {"sand": SAND, "beside": beside}, "regions": regions, "loads": loads}
+    section = Section(slipcheck.Model(**transformed(model_keys, sign)))
+    assert [sign * edge.x for edge in bare_edges(section)] == edges

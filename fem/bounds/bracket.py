@@ -3,9 +3,11 @@
 import numpy as np
 
 from slipcheck.fem.bounds.lines import approximations, extra_lines
+from slipcheck.fem.bounds.load_edges import LoadEdge, bare_edges
 from slipcheck.fem.bounds.lower import LowerBound, Standing
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
+from slipcheck.fem.mechanism import Mechanism
 from slipcheck.fem.scope import refuse_unsupported
 from slipcheck.meshing.generate import generate
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
@@ -44,17 +46,18 @@ class _Sequence:
     def high(self) -> float:
         return self.upper[0].estimate.runs
 
+    def refine_upper(self) -> None:
+        """One more mesh, along the mechanism, for a section that has no lower bound."""
+        self._where = self._next_upper().mechanism().refinement
+        self.spent = bool(self._section.model.mesh.size) or 2 * self._budget > HOPELESS
+        self._budget *= 2
+
     def refine(self, needed: float, gap: float) -> None:
         """One more mesh. `needed` is the lower bound that would end the search, unless this mesh lowers the upper."""
-        section, fixed = self._section, self._section.model.mesh.size
-        sizes = fixed or adapted_sizes(section, self._problem.mesh.triangles, self._where, self._budget)
-        self._problem = problem = Problem(section, generate(section, sizes, self._lines), self._shaking)
-        so_far = f", {self.low:.3f} to {self.high:.3f} so far" if self.lower else ""
-        self._progress(f"bounds: {len(problem.mesh.soil):,} elements{so_far}")
-        self._latest = upper = UpperBound(problem, self.high)
-        if upper.estimate.runs < self.high:
-            self.upper = upper, problem
-        self.spent, needed = bool(fixed) or self._budget >= MOST, min(needed, self.high / (1 + gap))
+        upper = self._next_upper()
+        problem = self._problem
+        self.spent = bool(self._section.model.mesh.size) or self._budget >= MOST
+        needed = min(needed, self.high / (1 + gap))
         if self._stalls >= 2 or self.low >= needed:
             # The gap is the mechanism's, as in a skin of sand, and its meshes are far cheaper to solve.
             self._where = upper.mechanism().refinement
@@ -83,6 +86,19 @@ class _Sequence:
         found = f"out of balance by {imbalance:.0e} and beyond yield by {excess:.0e} of a typical stress"
         return NoAnswer(f"no stresses passed the checks: the last were {found}", "undecided")
 
+    def _next_upper(self) -> UpperBound:
+        section = self._section
+        sizes = section.model.mesh.size or adapted_sizes(
+            section, self._problem.mesh.triangles, self._where, self._budget
+        )
+        self._problem = problem = Problem(section, generate(section, sizes, self._lines), self._shaking)
+        so_far = f", {self.low:.3f} to {self.high:.3f} so far" if self.lower else ""
+        self._progress(f"bounds: {len(problem.mesh.soil):,} elements{so_far}")
+        self._latest = upper = UpperBound(problem, self.high)
+        if upper.estimate.runs < self.high:
+            self.upper = upper, problem
+        return upper
+
     def _keep(self, lower: LowerBound, standing: Standing) -> None:
         self._last_errors = standing.imbalance, standing.excess
         if standing.factor > self.low:
@@ -107,7 +123,14 @@ def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResu
     directions = list(SIGN) if section.model.seismic.horizontal else section.faces[:1]
     progress("bounds: finding the mechanism")
     sequences = [_Sequence(section, face, progress) for face in directions]
+    edges = list(bare_edges(section))
     stopped = None
+    if edges:
+        for sequence in sequences:
+            while not sequence.spent:
+                sequence.refine_upper()
+        stopped = "there is no lower bound to close on"
+    weakest = sequences[0]
     while not stopped:
         weakest, high = min(sequences, key=lambda one: (one.low, one.high)), min(one.high for one in sequences)
         if high <= weakest.low * (1 + gap):
@@ -117,16 +140,19 @@ def bracket(section: Section, gap: float, progress: Progress) -> tuple[BoundResu
         else:
             weakest.refine(high / (1 + gap), gap)
     progress("bounds: proving the mechanism")
-    return _results(weakest, min(sequences, key=lambda one: one.high), gap, stopped)
+    return _results(weakest, min(sequences, key=lambda one: one.high), gap, stopped, edges)
 
 
-def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -> tuple[BoundResult, BoundResult]:
+def _results(
+    weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str, edges: list[LoadEdge]
+) -> tuple[BoundResult, BoundResult]:
     (upper, problem), running = fastest.upper, None
     try:
         running = upper.prove()
     except NoAnswer as why:
         above = BoundResult.without_answer("upper_bound", None, why)
-    below = BoundResult.without_answer("lower_bound", None, weakest.why_not())
+    why_not = edges[0].why_no_stresses() if edges else weakest.why_not()
+    below = BoundResult.without_answer("lower_bound", None, why_not)
     if running and running.factor < weakest.low:
         raise NoAnswer(
             f"the bounds cross, at {weakest.low:.3f} and {running.factor:.3f}, so neither is given", "undecided"
@@ -153,7 +179,7 @@ def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -
             method="upper_bound",
             factor_of_safety=running.factor,
             face=mechanism.face,
-            warnings=(*wide, *caveats, *mechanism.warnings()),
+            warnings=(*wide, *caveats, *_at_edges(mechanism, problem, edges), *mechanism.warnings()),
             elements=len(problem.mesh.soil),
             gap=reached,
             stopped=stopped,
@@ -162,6 +188,15 @@ def _results(weakest: _Sequence, fastest: _Sequence, gap: float, stopped: str) -
             fields=mechanism.fields(),
         )
     return below, above
+
+
+def _at_edges(mechanism: Mechanism, problem: Problem, edges: list[LoadEdge]) -> list[str]:
+    """A warning if most of the shearing is close to the edges of loads. It names the edge that has the most."""
+    centres = problem.corners.mean(axis=1)
+    near = [np.hypot(*(centres - [edge.x, edge.y]).T) < problem.section.height / 4 for edge in edges]
+    if not edges or mechanism.share_in(np.any(near, axis=0)) < 0.5:
+        return []
+    return [edges[int(np.argmax([mechanism.share_in(elements) for elements in near]))].warning()]
 
 
 def _caveats(problem: Problem) -> list[str]:
