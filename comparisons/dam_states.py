@@ -8,6 +8,7 @@ import shapely
 from slipcheck.fem.seepage import Heads, steady, transient, with_ponds
 from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.construction_pressure import ATMOSPHERE_KPA, hilf_pressure
+from slipcheck.model.dam_schema import Boundary
 from slipcheck.model.errors import ModelError
 from slipcheck.model.schema import Material, Model, Region
 from slipcheck.model.section import SIGN, Section, WaterField
@@ -45,6 +46,9 @@ class DamStates:
                 f"water.seepage.{self._key}: is no reservoir; put it above the upstream toe ({self.empty_level:g}) "
                 f"and the tailwater, and below the crest ({top:g})"
             )
+        # A head that only repeats the reservoir must fall with it, or its water would stay and prop the face.
+        others = [boundary for boundary in self.seepage.boundaries if not self._is_reservoir(boundary)]
+        self.seepage = self.seepage.model_copy(update={"boundaries": others})
         self.half_level = (self.empty_level + self.full_level) / 2
         self.low_level = self.empty_level if dam.drawdown_level is None else dam.drawdown_level
         if not self.empty_level <= self.low_level < self.full_level:
@@ -126,7 +130,10 @@ class DamStates:
             """Morgenstern's: it falls by B-bar times the weight that has gone from above."""
             old = self.heads(self.full_level).pressure(x, y, soil)
             held = np.maximum(old - b_bar[soil] * (before.overburden(x, y) - after.overburden(x, y)), 0)
-            drained = np.minimum(old, after.water_unit_weight * np.maximum(level - y, 0))
+            # Under a lagoon that stays full, it drains only to that level.
+            water = after.columns.at(after.columns.water, x)
+            outside = np.where(after.depth(x, water) < -after.tolerance, water, level)
+            drained = np.minimum(old, after.water_unit_weight * np.maximum(outside - y, 0))
             return np.where(draining[soil] & self._is_upstream(x), drained, held)
 
         return Section(self.model, WaterField(line, pressure, bool((b_bar == 1).all())))
@@ -139,6 +146,13 @@ class DamStates:
 
     def _is_upstream(self, x: Floats) -> Mask:
         return np.asarray(SIGN[self.upstream] * (x - self.crest_x) > 0)
+
+    def _is_reservoir(self, boundary: Boundary) -> bool:
+        """Whether it gives the full level as a head on the ground upstream."""
+        line = self.dry.placing.line(boundary.line)
+        ground = shapely.LineString(self.dry.ground).buffer(1.01 * self.dry.tolerance)
+        upstream = self._is_upstream(line[line[:, 1] < self.full_level, 0]).all()
+        return bool(boundary.head == self.full_level and upstream and ground.covers(shapely.LineString(line)))
 
     def _line_after(self, before: Section, draining: Mask, level: float) -> Floats:
         """Free-draining soil upstream empties to the new level, or to the top of the soil under it that holds water."""

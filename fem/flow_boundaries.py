@@ -1,6 +1,4 @@
-"""Where water stands against the section, and what that and `[water.seepage]` make of the mesh's nodes."""
-
-from typing import NamedTuple
+"""What `[water.seepage]` and its ponds make of the mesh's nodes."""
 
 import numpy as np
 import shapely
@@ -10,44 +8,18 @@ from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.dam_schema import Seepage
 from slipcheck.model.errors import ModelError
+from slipcheck.model.ponds import end_ponds, lagoons
 from slipcheck.model.section import Section
-
-
-class Pond(NamedTuple):
-    """Water at one end. It covers any lower ground from `start` to `end`, which may coincide."""
-
-    level: float
-    start: float
-    end: float
-
-
-def ponds(section: Section, seepage: Seepage) -> list[Pond]:
-    """Each side's water covers all ground below it on that side of the highest point."""
-    found = []
-    for level, ground in ((seepage.left_level, section.ground), (seepage.right_level, section.ground[::-1])):
-        if level is None:
-            continue
-        crest = int(ground[:, 1].argmax())
-        (wet,) = np.nonzero(ground[: crest + 1, 1] <= level + section.tolerance)
-        shore = ground[0, 0]
-        if len(wet):
-            bank = ground[wet[-1] : wet[-1] + 2]
-            shore = ground[-1, 0] if wet[-1] == crest else np.interp(level, bank[:, 1], bank[:, 0])
-        found.append(Pond(level, float(min(ground[0, 0], shore)), float(max(ground[0, 0], shore))))
-    if len(found) == 2 and found[0].end > found[1].start and found[0].level != found[1].level:
-        raise ModelError(
-            "water.seepage: the water is over the crest, so the two levels must be equal; lower the higher"
-        )
-    return found
 
 
 def lines_to_follow(section: Section, seepage: Seepage) -> list[Floats]:
     """The boundaries' lines, and the points where each water level meets the outline."""
-    points = [np.array([[x, pond.level]]) for pond in ponds(section, seepage) for x in (pond.start, pond.end)]
+    ponds = end_ponds(section, seepage) + lagoons(section, seepage).ponds
+    points = [np.array([[x, pond.level]]) for pond in ponds for x in (pond.start, pond.end)]
     on_outline = [
         point for point in points if section.outline.exterior.dwithin(shapely.Point(*point), section.tolerance)
     ]
-    return [np.array(boundary.line, dtype=float) for boundary in seepage.boundaries] + on_outline
+    return [section.placing.line(boundary.line) for boundary in seepage.boundaries] + on_outline
 
 
 def conditions(section: Section, mesh: SectionMesh, seepage: Seepage) -> Conditions:
@@ -57,14 +29,18 @@ def conditions(section: Section, mesh: SectionMesh, seepage: Seepage) -> Conditi
     def on(line: Floats) -> Mask:
         return np.asarray(shapely.dwithin(shapely.LineString(line), dots, reach))
 
-    is_open = outer & on(section.ground)
+    on_ground = outer & on(section.ground)
+    is_open = on_ground.copy()
     for side, level in ((section.left, seepage.left_level), (section.right, seepage.right_level)):
         is_open |= outer & (np.abs(x - side) < reach) & (level is not None)
     head = np.full(len(x), np.nan)
-    for pond in ponds(section, seepage):
+    for pond in end_ponds(section, seepage):
         head[is_open & (x > pond.start - reach) & (x < pond.end + reach) & (y < pond.level + reach)] = pond.level
+    for pond in lagoons(section, seepage).ponds:
+        bed = on_ground & (x > pond.start - reach) & (x < pond.end + reach)
+        head[bed] = np.where(y[bed] < pond.level + reach, pond.level, np.nan)
     for number, boundary in enumerate(seepage.boundaries, 1):
-        nodes = on(np.array(boundary.line))
+        nodes = on(section.placing.line(boundary.line))
         if boundary.kind == "closed" and not outer[nodes].all():
             raise ModelError(
                 f"water.seepage.boundaries[{number}]: only the outline can be closed; "

@@ -8,13 +8,14 @@ import shapely
 from skfem import MeshTri
 
 from slipcheck.fem.flow import Flow, FlowState
-from slipcheck.fem.flow_boundaries import conditions, lines_to_follow, ponds
+from slipcheck.fem.flow_boundaries import conditions, lines_to_follow
 from slipcheck.meshing.generate import generate
 from slipcheck.meshing.interpolation import Locator
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.dam_schema import Seepage
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.ponds import end_ponds, lagoons
 from slipcheck.model.section import Section, WaterField
 
 ELEMENTS = (1200, 4800)
@@ -76,7 +77,9 @@ class Heads:
 
 def with_ponds(section: Section, seepage: Seepage, table: Floats) -> Floats:
     """A water table, held at or below the ground, and replaced by the water level over each pond."""
-    standing = ponds(section, seepage)
+    at_ends = end_ponds(section, seepage)
+    by_heads = lagoons(section, seepage).ponds
+    standing = at_ends + by_heads
     crossings = shapely.get_coordinates(
         shapely.intersection(shapely.LineString(table), shapely.LineString(section.ground))
     )
@@ -86,9 +89,15 @@ def with_ponds(section: Section, seepage: Seepage, table: Floats) -> Floats:
     x = x[np.diff(x, prepend=-np.inf) > 1e-2 * section.tolerance]
     sides = np.column_stack([x[:-1], x[1:]])
     ground = np.interp(sides + 1e-4 * section.tolerance * np.array([1, -1]), *section.ground.T)
-    level = np.minimum(np.interp(sides, *table.T), ground)
-    for pond in standing:
-        level[(sides.mean(axis=1) > pond.start) & (sides.mean(axis=1) < pond.end)] = pond.level
+    in_soil = np.minimum(np.interp(sides, *table.T), ground)
+    level = in_soil.copy()
+    middle = sides.mean(axis=1)
+    for pond in at_ends:
+        level[(middle > pond.start) & (middle < pond.end)] = pond.level
+    for pond in by_heads:
+        within = (middle > pond.start) & (middle < pond.end)
+        flooded = ground[within].mean(axis=1, keepdims=True) < pond.level
+        level[within] = np.where(flooded, pond.level, in_soil[within])
     line = shapely.linestrings(sides.ravel(), level.ravel()).simplify(1e-2 * section.tolerance, preserve_topology=False)
     return np.asarray(shapely.get_coordinates(line))
 

@@ -7,6 +7,7 @@ import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.placing import Placing
 from slipcheck.model.reinforcement_schema import Capacity, Facing, Reinforcement, ReinforcementSet
 from slipcheck.model.schema import Model
 from slipcheck.model.values import Face
@@ -22,10 +23,12 @@ class Panel(NamedTuple):
     """Along the ground, from its foot to its top."""
 
 
-def elements_of(model: Model, ground: Floats, outline: shapely.Polygon, tolerance: float) -> tuple[Reinforcement, ...]:
+def elements_of(model: Model, ground: Floats, placing: Placing) -> tuple[Reinforcement, ...]:
     """Those of `[[reinforcement]]`, then those of each set from the bottom up."""
+    outline = placing.outline
+    tolerance = placing.tolerance
     found = []
-    for number, element in enumerate(model.reinforcement, 1):
+    for number, element in enumerate(map(placing.element, model.reinforcement), 1):
         for key, point in (("start", element.start), ("end", element.end)):
             if not outline.dwithin(shapely.Point(point), REACH * tolerance):
                 where = point_text(*point)

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from slipcheck.model.arrays import Floats
+from slipcheck.model.ends import End, with_plumb_ends
 from slipcheck.model.schema import Model
 from slipcheck.model.strata import Strata, lay
 from slipcheck.model.thinning import Allowance, Thinning, thin
@@ -17,6 +18,15 @@ def strata_of(model: Model) -> Strata:
 
 
 def tiling_of(model: Model) -> Tiling:
+    return tiling_and_ends(model)[0]
+
+
+def tiling_and_ends(model: Model) -> tuple[Tiling, list[End]]:
+    """The ends are those that were drawn out of plumb."""
+    return with_plumb_ends(model, _as_drawn(model))
+
+
+def _as_drawn(model: Model) -> Tiling:
     laid = bool(model.slope or model.ground)
     labels = [
         f"the layer of '{region.material}'" if laid else f"regions[{n}] ('{region.material}')"
@@ -35,8 +45,13 @@ def water_line_of(model: Model) -> tuple[Floats | None, Thinning]:
     """The piezometric line, thinned as the ground is where it runs along it, and then by itself if it is dense."""
     if model.water.piezometric_line is None:
         return None, Thinning()
-    tiling = tiling_of(model)
+    tiling, ends = tiling_and_ends(model)
     line = tiling.thinning.beside(np.array(model.water.piezometric_line, dtype=float))
+    for end in ends:
+        tip = 0 if end.side == "left" else -1
+        # A line that was drawn to an end that leant in must still reach it.
+        if end.plumbed and tiling.tolerance < -end.beyond(line[tip, 0]) <= end.offset + tiling.tolerance:
+            line = np.insert(line, len(line) if tip else 0, [end.x, line[tip, 1]], axis=0)
     own = thin([line], _allowance(model).of(float(np.ptp(line[:, 1])), tiling.tolerance))
     return own.of(line), own
 

@@ -11,7 +11,8 @@ from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.columns import AIR, Columns, line_across, stack_cells
 from slipcheck.model.errors import ModelError, point_text, refuse
 from slipcheck.model.layers import elements_of, panels_of
-from slipcheck.model.layout import tiling_of, water_line_of
+from slipcheck.model.layout import tiling_and_ends, water_line_of
+from slipcheck.model.placing import Placing
 from slipcheck.model.schema import Load, Model
 from slipcheck.model.shaking import shaking_of
 from slipcheck.model.soils import soil_table
@@ -44,16 +45,20 @@ class Section:
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
         self.region_soils = [list(model.materials).index(region.material) for region in model.regions]
-        tiling = tiling_of(model)
+        tiling, ends = tiling_and_ends(model)
         self.polygons, self.outline, self.tolerance = tiling.polygons, tiling.outline, tiling.tolerance
         self.largest_snap = tiling.largest_snap
         self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
         self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
         self.water_line = np.array(water.line, dtype=float) if water else water_line_of(model)[0]
+        self._plumbed = [end for end in ends if end.plumbed]
+        self._surveyed_outline = tiling.surveyed
+        self.thinned_by = tiling.thinning.distance if tiling.thinning.dropped else 0.0
+        """How far thinning may have moved any line."""
         refuse(self._out_of_range())
         self.columns = self._cut_columns()
         refuse(self._misplaced())
-        self.reinforcement = elements_of(model, self.ground, self.outline, self.tolerance)
+        self.reinforcement = elements_of(model, self.ground, self.placing)
         """Every element, those of the sets included, each with a name."""
         self.panels = panels_of(model, self.ground, self.tolerance)
         self.shaking = shaking_of(model.seismic, Wall.tallest(self.ground, list(SIGN)))
@@ -62,6 +67,24 @@ class Section:
     def ground(self) -> Floats:
         """The corners of the ground line from left to right, vertical steps included."""
         return self._envelope(self.columns.levels[:, -1])
+
+    @cached_property
+    def surveyed_ground(self) -> Floats:
+        """`ground` as it was before thinning."""
+        if not self.thinned_by:
+            return self.ground
+        if self.model.ground:
+            return np.array(self.model.ground.line, dtype=float)
+        ring = self._surveyed_outline[-2::-1]
+        first, last = (np.argmin(np.hypot(*(ring - end).T)) for end in self.ground[[0, -1]])
+        x, y = np.roll(ring, -first, axis=0)[: (last - first) % len(ring) + 1].T
+        return np.column_stack([np.maximum.accumulate(x), y])
+
+    @cached_property
+    def placing(self) -> Placing:
+        """Puts what was typed on the outline as drawn onto the outline of this section."""
+        surveyed = shapely.MultiLineString([self._surveyed_outline, self.surveyed_ground])
+        return Placing(self.outline, surveyed, self.thinned_by, self._plumbed, self.tolerance)
 
     @cached_property
     def floor(self) -> Floats:
@@ -173,7 +196,9 @@ class Section:
 
     def _out_of_range(self) -> Iterator[str]:
         model, span = self.model, f"the section runs from x = {self.left:.10g} to {self.right:.10g}"
-        low, high = self.left - self.tolerance, self.right + self.tolerance
+        drawn = np.concatenate([[self.left, self.right], *(end.line[:, 0] for end in self._plumbed)])
+        low = drawn.min() - self.tolerance
+        high = drawn.max() + self.tolerance
         line = self.water_line
         if line is not None and max(line[0, 0] - self.left, self.right - line[-1, 0]) > self.tolerance:
             yield (f"water.piezometric_line: stops short, as {span}; extend the line to both ends")
@@ -193,7 +218,9 @@ class Section:
         inside = self.outline.buffer(self.tolerance)
         for number, pile in enumerate(self.model.piles, 1):
             head = self.ground_at(pile.x)
-            if not inside.covers(shapely.LineString([(pile.x, head), (pile.x, head - pile.length)])):
+            # Its length was measured from the surveyed ground, which may have been higher.
+            lowered = max(float(np.interp(pile.x, *self.surveyed_ground.T)) - head, 0) if self.thinned_by else 0
+            if not inside.covers(shapely.LineString([(pile.x, head), (pile.x, head + lowered - pile.length)])):
                 yield (
                     f"piles[{number}].length: the pile leaves the section before its tip at "
                     f"{point_text(pile.x, head - pile.length)}; shorten it or extend the regions downward"
@@ -201,7 +228,7 @@ class Section:
             if any(abs(other.x - pile.x) < self.tolerance for other in self.model.piles[: number - 1]):
                 yield (f"piles[{number}].x: another row already stands at {pile.x:.10g}; move or remove one")
         for number, boundary in enumerate(self.model.water.seepage.boundaries if self.model.water.seepage else (), 1):
-            if not inside.covers(shapely.LineString(boundary.line)):
+            if not inside.covers(shapely.LineString(self.placing.line(boundary.line))):
                 yield (f"water.seepage.boundaries[{number}].line: leaves the section; move it onto or inside it")
 
 

@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
-from slipcheck.model.layout import strata_of, tiling_of, water_line_of
+from slipcheck.model.ends import End
+from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.layout import strata_of, tiling_and_ends, water_line_of
+from slipcheck.model.ponds import lagoons
 from slipcheck.model.quantities import STRESS, UNIT_WEIGHT, Dimension, converted, unit_name
 from slipcheck.model.schema import Material, Model
+from slipcheck.model.section import Section
 from slipcheck.model.units import UNITS
 
 # What is usual, in kN/m3 and kPa.
@@ -82,7 +87,9 @@ def _unusual(key: str, value: float | None, usual: tuple[float, float], kind: Di
 
 
 def _on_geometry(model: Model) -> Iterator[str]:
-    tiling, units = tiling_of(model), UNITS[model.units]
+    tiling, ends = tiling_and_ends(model)
+    units = UNITS[model.units]
+    yield from (_on_end(end, units.length) for end in ends)
     for index in strata_of(model).absent:
         yield f"layers[{index + 1}] ('{model.layers[index].material}') lies nowhere in the section; layers go top down"
     for lens, host in tiling.lenses if not (model.slope or model.ground) else ():
@@ -96,3 +103,19 @@ def _on_geometry(model: Model) -> Iterator[str]:
     _, bottom, _, top = tiling.outline.bounds
     if top - bottom > 3000 * units.metre:
         yield f"the section is {top - bottom:.0f} {units.length} high; check the unit of its coordinates"
+    if model.water.seepage and model.water.seepage.boundaries:
+        with suppress(ModelError):  # levels that cannot both stand are refused when seepage is solved
+            yield from lagoons(Section(model), model.water.seepage).warnings
+
+
+def _on_end(end: End, unit: str) -> str:
+    said = f"the {end.side} end of the section is {end.offset:.3g} {unit} out of plumb"
+    if end.plumbed:
+        return (
+            f"{said}, and was made vertical at x = {end.x:.10g}, where the ground ends; "
+            "if it is a real steep face, draw some ground in front of its foot"
+        )
+    return (
+        f"{said}, from {point_text(*end.line[0])} to {point_text(*end.line[-1])}, and is taken as a face that is free "
+        "to fall; if the ground goes on beyond it, give all its points the same x"
+    )

@@ -9,6 +9,7 @@ import shapely
 from shapely import Polygon
 
 from slipcheck.model import limits
+from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, refuse
 from slipcheck.model.ground_schema import Region
 from slipcheck.model.misfits import misfits, open_slits
@@ -30,6 +31,8 @@ class Tiling(NamedTuple):
     thinning: Thinning
     lenses: list[tuple[int, int]]
     """The indices of each region that lies inside another, and of that other."""
+    surveyed: Floats
+    """The closed, anticlockwise outline before these polygons were thinned."""
 
 
 @lru_cache(maxsize=8)
@@ -51,12 +54,13 @@ def tile(regions: tuple[Region, ...], allowance: Allowance, labels: tuple[str, .
         if faults := misfits(labels, polygons, tolerance):
             first_faults = first_faults or faults
             continue
+        surveyed = shapely.get_coordinates(shapely.orient_polygons(shapely.union_all(polygons)).exterior)
         polygons, thinning = _thinned(labels, polygons, allowance, tolerance, laid or Thinning())
         outline = shapely.union_all(polygons)
         if laid is None:
             refuse(open_slits(labels, polygons, outline, standard, thinning.distance))
         moved = largest_move(shapely.boundary(drawn), shapely.boundary(snapped), tolerance)
-        return Tiling(polygons, outline, tolerance, moved, thinning, lenses)
+        return Tiling(polygons, outline, tolerance, moved, thinning, lenses, surveyed)
     raise ModelError(*first_faults or too_thin)
 
 

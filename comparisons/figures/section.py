@@ -13,7 +13,8 @@ from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.figures.style import COLOURS, SOIL_COLOURS, SOIL_HATCHES, WATER, line_style
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.arrays import Floats
-from slipcheck.model.errors import NoAnswer
+from slipcheck.model.errors import ModelError, NoAnswer
+from slipcheck.model.ponds import lagoons
 from slipcheck.model.schema import Material
 from slipcheck.model.section import SIGN, Section
 from slipcheck.model.surface_schema import Surface
@@ -112,10 +113,15 @@ def _draw_boundaries(ax: Axes, section: Section) -> None:
         if level is not None and (pond := np.logical_and.accumulate(ground[::way] < level)[::way]).any():
             ax.fill_between(x[pond], ground[pond], level, color=WATER, alpha=0.15, lw=0)
             ax.plot(x[pond][[0, -1]], [level] * 2, color=WATER, lw=0.9, label=f"{side} water level, {level:g} {unit}")
+    with suppress(ModelError):  # levels that cannot both stand are still drawn, so that the mistake shows
+        for lagoon in dict.fromkeys(lagoons(section, seepage).ponds):
+            under = (x >= lagoon.start) & (x <= lagoon.end) & (ground < lagoon.level)
+            ax.fill_between(x, ground, lagoon.level, where=under.tolist(), color=WATER, alpha=0.15, lw=0)
+            ax.plot(x, np.where(under, lagoon.level, np.nan), color=WATER, lw=0.9)
     for boundary in seepage.boundaries:
         name = f"{boundary.kind} boundary" if boundary.head is None else f"head {boundary.head:g} {unit}"
         dash = {"head": (3, 0.6), "drain": (1, 0.6), "closed": (1, 0)}[boundary.kind]
-        ax.plot(*np.transpose(boundary.line), color=COLOURS[0], lw=2, dashes=dash, label=name)
+        ax.plot(*section.placing.line(boundary.line).T, color=COLOURS[0], lw=2, dashes=dash, label=name)
 
 
 def _draw_loads(ax: Axes, section: Section) -> None:
