@@ -25,6 +25,13 @@ REACH = 10
 """No stress is taken to exceed this many times the largest elastic one, or the strength where that is more."""
 STRONGEST = 1000
 """The cones take no strength to exceed this many times the largest elastic stress. Proofs allow twice that."""
+TRACE = 1e-14
+"""The least strength of a link in the iteration, as a share of its scale. A state stands only if it is in balance
+without that strength, so it must be far below the load on the smallest element."""
+GIVE = 1e-3
+"""The least compliance of a facing's link in the iteration, times the square of its scale. It slows the link's force,
+and does not change where that ends. Without it a facing is so much stiffer than the yielding soil behind it that
+rounding spoils their equilibrium."""
 
 
 class Space(ABC):
@@ -115,6 +122,7 @@ class StressSpace(Space):
         self.start = self._pack(elastic)
         largest = np.abs(self.start[:, :soil]).max()
         self.scale = largest * np.r_[np.ones(soil), system.links.lever * system.continuum.section.height]
+        self._give = GIVE * system.in_facings / self.scale[soil:] ** 2
         limits = self.limits(1.0)
         k, _, tensile = limits.soil.reshape(-1, 3).T
         cut_off = np.isfinite(tensile) & (k > 0)  # without cohesion there is no tension to cut off
@@ -134,7 +142,7 @@ class StressSpace(Space):
     def cones(self, factor: float) -> tuple[Floats, Floats]:
         soil, links = self.limits(factor)
         # A link of no strength gets a trace of it, so that its cones have an inside.
-        trace = 1e-9 * self.scale[self._soil :]
+        trace = np.maximum(TRACE * self.scale[self._soil :] - (links[1] - links[0]), 0)
         intercept = np.concatenate([soil[..., 0], soil[..., 2], trace - links[0], trace + links[1]], axis=None)
         slope = np.concatenate([soil[..., 1], np.ones(self._soil + len(trace)), -np.ones(len(trace))], axis=None)
         most = np.where(self.owner < self._soil, STRONGEST, 10 * REACH) * self.scale[self.owner]
@@ -148,7 +156,9 @@ class StressSpace(Space):
 
     def compliance(self, slope: Floats, matrices: Floats) -> Floats:
         slopes = _slopes(slope)
-        return self.gather(slopes * matrices * slopes[:, None])
+        total = self.gather(slopes * matrices * slopes[:, None])
+        total[0, 0, self._soil :] += self._give
+        return total
 
     def state(self, packed: Floats) -> State:
         p, half, shear = packed[:, : self._soil]
