@@ -17,16 +17,14 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
-from drawn_checks import audit, slide_bound
+from drawn_checks import audit, main_job, slide_bound
 from drawn_sections import drawn_section
-
-import slipcheck
 
 
 def attempt(seed):
     model, start = drawn_section(seed), time.process_time()
     try:
-        results = slipcheck.run(model)
+        results = main_job(model)
     except Exception:  # noqa: BLE001  counting them is the point
         return Counter(), f"{seed:4} {traceback.format_exc()}"
     seconds, verdict = time.process_time() - start, results.verdict

@@ -1,5 +1,6 @@
 """Findings about the model: inputs that an analysis does not use, and assumptions that it has to make."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -78,7 +79,7 @@ def _on_heads(section: Section) -> Iterator[Finding]:
     ground = shapely.LineString(section.ground)
     for number, (typed, element) in enumerate(zip(section.model.reinforcement, section.reinforcement, strict=False), 1):
         buried = ground.distance(shapely.Point(element.start)) > REACH * section.tolerance
-        if typed.start != element.start:
+        if math.dist(element.start, typed.end) < math.dist(element.start, typed.start):
             yield caution(
                 "ends_swapped",
                 f"reinforcement[{number}] has its end at the face and its start buried, so the two were swapped",
@@ -252,7 +253,10 @@ def on_dam(section: Section) -> Iterator[Finding]:
     }
     yield from (note("input_not_used", f"the dam check does not use {keys}") for keys, given in unused.items() if given)
     if model.water.seepage and any(boundary.head is not None for boundary in model.water.seepage.boundaries):
-        yield note("heads_kept", "boundaries with a given head keep it at every reservoir level")
+        yield note(
+            "heads_kept",
+            "boundaries with a given head keep it at every reservoir level, unless it is the reservoir's own",
+        )
     yield from on_elements(section)
     yield from on_stiffness(section, "settlement and the stress method")
 

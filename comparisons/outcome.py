@@ -20,6 +20,7 @@ from slipcheck.model.mode_results import Mode, Verdict
 from slipcheck.model.reinforcement_results import BackCalculation, ReinforcementForces
 from slipcheck.model.results import BULKY, DesignScan, Fields, PileCheck, PileCurve, PileResult, Result, SeepageResult
 from slipcheck.model.schema import Model
+from slipcheck.model.slips import findings_of
 
 FORMAT = 1
 
@@ -95,7 +96,7 @@ class Results:
                 first.setdefault(finding.text, finding)
                 owners.setdefault(finding.text, {})[label] = None
         headed = [replace(first[text], text=f"{', '.join(names)}: {text}") for text, names in owners.items()]
-        return ranked([*headed, *self.own_findings, *on_layer_inputs(self), *cautions("model", self.model.warnings)])
+        return ranked([*headed, *self.own_findings, *on_layer_inputs(self), *findings_of(self.model)])
 
     @property
     def warnings(self) -> list[str]:

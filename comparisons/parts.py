@@ -85,6 +85,7 @@ def joined(section: Section, *parts: Results, checks: Sequence[Result] = ()) -> 
         pile_curves=tuple(curve for part in parts for curve in part.pile_curves),
         displacement_curve=next((part.displacement_curve for part in parts if part.displacement_curve), None),
         explanations=explanations,
+        offered=tuple(method for part in parts for method in part.offered),
         seepage=next((part.seepage for part in parts if part.seepage), None),
         stresses=next((part.stresses for part in parts if part.stresses), None),
         own_findings=(*findings, *notes.on_model(section)),

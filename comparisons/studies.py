@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from slipcheck.comparisons import notes
 from slipcheck.comparisons.cross_check import seam_checks
@@ -30,6 +31,9 @@ from slipcheck.model.results import (
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
 
+if TYPE_CHECKING:
+    from slipcheck.comparisons.reduction import Reduced
+
 DEFAULT_METHODS = ("ordinary", "bishop", "spencer")
 REINFORCED_METHODS = ("horizontal_2n", "horizontal_2n1", "shahgholi", "inclined", "aashto", "leshchinsky_bishop")
 SLICE_RANGE = (3, 2000)
@@ -45,10 +49,21 @@ def run(
 
     `methods` are slice methods to run besides the usual ones. A disagreement of over 5% is explained.
     """
+    slice_methods(methods)
+    section, water = section_of(model, progress)
+    parts, found = side_by_side(section, methods, bounds, progress)
+    moved = deflected(section, found, progress)
+    return joined(section, water, *parts, moved, remarks(model, notes.on_formula_inputs(section)))
+
+
+def side_by_side(
+    section: Section, methods: Sequence[str] | None, bounds: bool, progress: Progress
+) -> "tuple[list[Results], Reduced]":
+    """The parts of `run` that give factors of safety, and its strength reduction."""
     from slipcheck.comparisons.disagreement import explain
     from slipcheck.comparisons.reduction import settle
 
-    section, water = section_of(model, progress)
+    model = section.model
     asked = slice_methods([*listed(methods), *chosen_slices(model)])
     reduction, found = reduced(section, progress, with_davis=True)
     surfaces = [*(surface.name for surface in model.surfaces), "circular"]
@@ -59,16 +74,13 @@ def run(
     found, settled = settle(found, [*slices.results, *polylines.results], progress)
     by_stresses, stresses = stressed(section, surfaces, False, progress)
     parts = [
-        water,
         replace(reduction, results=(found.result, *reduction.results[1:])),
         *([bounded(section, GAP, progress)] if bounds or model.design.method == "lower_bound" else []),
-        deflected(section, found, progress),
         by_stresses,
-        replace(slices, results=tuple(settled)),
+        replace(slices, results=tuple(settled), offered=tuple(offered)),
     ]
     parts.append(explain(section, [result for part in parts for result in part.results], stresses, progress))
-    parts.append(remarks(model, notes.on_formula_inputs(section)))
-    return replace(joined(section, *parts), offered=tuple(offered))
+    return parts, found
 
 
 def strength_reduction(

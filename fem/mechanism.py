@@ -67,9 +67,6 @@ class Mechanism:
         size = _quantile(np.sqrt(2 * self._area), self.point_share.sum(axis=1), 0.5)
         return np.column_stack([self._soil.x[moving].ravel(), self._soil.y[moving].ravel()]), size
 
-    def warnings(self) -> list[str]:
-        return [finding.text for finding in self.findings(self.kind)]
-
     def findings(self, kind: Kind) -> list[Finding]:
         section, face = self._section, self._section.model.search.face
         found = [] if kind == "slide" else [shallow_finding(section, kind)]

@@ -75,6 +75,8 @@ def unpiled_slide(section: Section, face: Face | None) -> Slide | NoAnswer:
     analysis = Analysis(section.varied(piles=(), search=search, design={}), "bishop", "circular", SLICES)
     try:
         found = analysis.find(section.shaking.peak)
+        if found.kind != "slide":
+            found = analysis.find(section.shaking.peak, behind=True)
     except NoAnswer as why:
         return why
     slices, _ = analysis.solve(found.traces, section.shaking.peak)

@@ -185,9 +185,9 @@ class Model(Table):
     @property
     def warnings(self) -> list[str]:
         """Likely slips, and what reading the model assumed, passed over or changed."""
-        from slipcheck.model.slips import warnings_of
+        from slipcheck.model.slips import findings_of
 
-        return warnings_of(self)
+        return [finding.text for finding in findings_of(self)]
 
     @property
     def pile_names(self) -> list[str]:

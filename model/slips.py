@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from slipcheck.model.ends import End
 from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.layout import strata_of, tiling_and_ends, water_line_of
 from slipcheck.model.ponds import lagoons
 from slipcheck.model.quantities import STRESS, UNIT_WEIGHT, Dimension, converted, unit_name
@@ -22,8 +23,9 @@ NOMINAL = 1e-3
 WEIGHT_UNITS, MODULUS_UNITS = ("t/m3", "kN/m3", "pcf", "kg/m3", "N/m3"), ("MPa", "kPa", "Pa", "GPa")
 
 
-def warnings_of(model: Model) -> list[str]:
-    return [*model.reading_notes, *_on_values(model), *(_on_geometry(model) if model.regions else ())]
+def findings_of(model: Model) -> list[Finding]:
+    found = [*cautions("reading", model.reading_notes), *cautions("unusual_value", _on_values(model))]
+    return [*found, *(_on_geometry(model) if model.regions else ())]
 
 
 def _on_values(model: Model) -> Iterator[str]:
@@ -86,26 +88,30 @@ def _unusual(key: str, value: float | None, usual: tuple[float, float], kind: Di
         yield f"{key} is {value:g} {own}, which is unusual; {mend}"
 
 
-def _on_geometry(model: Model) -> Iterator[str]:
+def _on_geometry(model: Model) -> Iterator[Finding]:
     tiling, ends = tiling_and_ends(model)
     units = UNITS[model.units]
-    yield from (_on_end(end, units.length) for end in ends)
+    for end in ends:
+        yield caution("end_out_of_plumb", _on_end(end, units.length), (end.x, float(end.line[-1, 1])))
     for index in strata_of(model).absent:
-        yield f"layers[{index + 1}] ('{model.layers[index].material}') lies nowhere in the section; layers go top down"
+        text = f"layers[{index + 1}] ('{model.layers[index].material}') lies nowhere in the section; layers go top down"
+        yield caution("layer_absent", text)
     for lens, host in tiling.lenses if not (model.slope or model.ground) else ():
-        yield f"regions[{lens + 1}] lies inside regions[{host + 1}], and takes its place there as a lens"
+        yield note("lens", f"regions[{lens + 1}] lies inside regions[{host + 1}], and takes its place there as a lens")
     for what, thinning in (("the section", tiling.thinning), ("water.piezometric_line", water_line_of(model)[1])):
         if thinning.dropped:
-            yield (
+            yield note(
+                "thinned",
                 f"{len(thinning.dropped):,} points of {what} were dropped, which moves no line by more than "
-                f"{thinning.distance:.2g} {units.length}; mesh.thinning = 0 keeps them all"
+                f"{thinning.distance:.2g} {units.length}; mesh.thinning = 0 keeps them all",
             )
     _, bottom, _, top = tiling.outline.bounds
     if top - bottom > 3000 * units.metre:
-        yield f"the section is {top - bottom:.0f} {units.length} high; check the unit of its coordinates"
+        text = f"the section is {top - bottom:.0f} {units.length} high; check the unit of its coordinates"
+        yield caution("unusual_value", text)
     if model.water.seepage and model.water.seepage.boundaries:
         with suppress(ModelError):  # levels that cannot both stand are refused when seepage is solved
-            yield from lagoons(Section(model), model.water.seepage).warnings
+            yield from cautions("head_above_ground", lagoons(Section(model), model.water.seepage).warnings)
 
 
 def _on_end(end: End, unit: str) -> str:

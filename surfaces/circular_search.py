@@ -11,7 +11,7 @@ from slipcheck.model.faces import low_batters
 from slipcheck.surfaces.descent import descend, distinct_best
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.landmarks import simplified, stations, weak_bottoms
-from slipcheck.surfaces.prospect import Prospect
+from slipcheck.surfaces.prospect import CONTENDER, Prospect
 from slipcheck.surfaces.trace import Trials
 
 BULGES = (0.05, 0.25, 0.45, 0.65, 0.88)
@@ -20,8 +20,6 @@ ROUGH = 0.03
 """A minimum that is not the lowest is followed until the steps have shrunk to this share, which is about 0.1% in F."""
 Shape = Callable[[Floats], Floats]
 """Turns a family's own (upper station, lower station, third parameter) into the bulge."""
-Family = tuple[Shape, Floats, float, int]
-"""Its shape, its grid of parameters, the first step of the third, and how many of the best to descend from."""
 
 
 def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
@@ -48,54 +46,54 @@ def search_circles(
     """
     frame = prospect.frame
     ends = end_pairs(frame)
-    free: Shape = lambda circles: circles[:, 2]  # noqa: E731
     grid = _with_bulges(ends)
-    values = _values(prospect, free, grid)
-    starts = [grid[distinct_best(values, grid[:, :2], 6)]]
+    starts = [grid[distinct_best(_values(prospect, _own_bulge, grid), grid[:, :2], 6)]]
     # A low face has a grid of its own, or a start there would be outranked by the many on the main slope.
     for local in map(_with_bulges, _ends_round_low_faces(frame)):
-        starts.append(local[distinct_best(_values(prospect, free, local), local[:, :2], 1)])
-    starts += [_nearest_arc(frame, seed) for seed in seeds]
-    first = np.vstack(starts)
-    families: list[Family] = [(free, first, 0.1, len(first))]
+        starts.append(local[distinct_best(_values(prospect, _own_bulge, local), local[:, :2], 1)])
+    circles = np.vstack([*starts, *(_nearest_arc(frame, seed) for seed in seeds)])
+    # A skin or a load's edge can be any amount lower than the slides, so it must not rule out the start of one.
+    most = np.inf if distinct else CONTENDER * prospect.lowest
+    minima = _descend(prospect, _own_bulge, circles[_values(prospect, _own_bulge, circles) < most], 0.1, rng, distinct)
     # F has a sharp valley along circles that just touch a hard layer. Only its own family can follow that.
     for line in _touched_lines(prospect):
         shape: Shape = partial(_touching_bulge, frame, line)
-        touching = np.column_stack([ends, np.zeros(len(ends))])
-        families.append((shape, touching[np.isfinite(shape(touching))], frame.section.height / 50, 2))
-    return _descend_all(prospect, families, rng, distinct)
+        minima += _descend(prospect, shape, _best_touching(prospect, shape, ends, 2), frame.section.height / 50, rng)
+    return minima
 
 
 def search_tangent_circles(prospect: Prospect, level: float, rng: np.random.Generator) -> None:
     """Search only the circles whose lowest point is at this y of the frame."""
     ends, line = end_pairs(prospect.frame), np.array([[0, level], [prospect.frame.ground[-1, 0], level]])
     shape: Shape = partial(_touching_bulge, prospect.frame, line)
-    _descend_all(prospect, [(shape, np.column_stack([ends, np.zeros(len(ends))]), 0.0, 4)], rng)
+    _descend(prospect, shape, _best_touching(prospect, shape, ends, 4), 0.0, rng)
 
 
-def _descend_all(
-    prospect: Prospect, families: list[Family], rng: np.random.Generator, distinct: bool = False
+def _own_bulge(circles: Floats) -> Floats:
+    return circles[:, 2]
+
+
+def _best_touching(prospect: Prospect, shape: Shape, ends: Floats, count: int) -> Floats:
+    circles = np.column_stack([ends, np.zeros(len(ends))])
+    values = _values(prospect, shape, circles)
+    return circles[distinct_best(np.where(values < CONTENDER * prospect.lowest, values, np.inf), ends, count)]
+
+
+def _descend(
+    prospect: Prospect,
+    shape: Shape,
+    starts: Floats,
+    third_step: float,
+    rng: np.random.Generator,
+    distinct: bool = False,
 ) -> list[Trials]:
-    frame, minima = prospect.frame, []
-    scanned = [_values(prospect, shape, circles) for shape, circles, *_ in families]
-    contender = 1.5 * prospect.lowest
-    for (shape, circles, third_step, count), values in zip(families, scanned, strict=True):
-        every = count == len(circles)
-        # A skin or a load's edge can be any amount lower than the slides, so it must not rule their starts out.
-        wanted = np.isfinite(values) if every and distinct else values < contender
-        starts = (
-            circles[wanted]
-            if every
-            else circles[distinct_best(np.where(wanted, values, np.inf), circles[:, :2], count)]
-        )
-        if len(starts):
-            steps = np.column_stack(
-                [np.outer(starts[:, 1] - starts[:, 0], [0.08, 0.08]), np.full(len(starts), third_step)]
-            )
-            rough = ROUGH if distinct else np.inf
-            found, _ = descend(partial(_values, prospect, shape), starts, steps, rng, 2e-3, rough=rough)
-            minima.append(arcs(frame, found[:, :2], np.nan_to_num(shape(found)), prospect.slices))
-    return minima
+    """The minima that are reached, as one batch; or no batch if there are no starts."""
+    if not len(starts):
+        return []
+    steps = np.column_stack([np.outer(starts[:, 1] - starts[:, 0], [0.08, 0.08]), np.full(len(starts), third_step)])
+    rough = ROUGH if distinct else np.inf
+    found, _ = descend(partial(_values, prospect, shape), starts, steps, rng, 2e-3, rough=rough)
+    return [arcs(prospect.frame, found[:, :2], np.nan_to_num(shape(found)), prospect.slices)]
 
 
 def _with_bulges(ends: Floats) -> Floats:

@@ -1,21 +1,18 @@
 """The critical polyline: differential evolution over the whole face, then descent on more and more vertices.
 
-It also starts from the critical circles, from blocks that slide along the bottom of each weak soil, and from any
-surfaces it is handed.
+It also starts from the surfaces that it is handed: the critical circles, and those along the bottom of each weak soil.
 """
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from slipcheck.model.arrays import Floats
-from slipcheck.surfaces.descent import descend, distinct_best
+from slipcheck.surfaces.descent import descend
 from slipcheck.surfaces.frame import Frame
-from slipcheck.surfaces.landmarks import weak_bottoms
-from slipcheck.surfaces.polylines import corners_of, evaluate_sound, parameters_of, polylines
+from slipcheck.surfaces.polylines import evaluate_sound, parameters_of, polylines
 from slipcheck.surfaces.prospect import Prospect
-from slipcheck.surfaces.seam_search import blocks_along, search_along
 from slipcheck.surfaces.trace import Trials
 
 STAGES = ((4, 8), (8, 3), (14, 2))
@@ -30,11 +27,6 @@ def search_polylines(
     """Search one face; the prospect keeps the best."""
     frame, values_of = prospect.frame, partial(_values, prospect)
     lines = [(x, y) for trials in starts for x, y in zip(trials.x, trials.y, strict=True) if x[-1] > x[0]]
-    for bottom in weak_bottoms(frame):
-        blocks = _blocks_along(frame, bottom)
-        lines += _lines(frame, blocks[distinct_best(values_of(blocks), blocks[:, :2], 2)])
-        if stages is STAGES:
-            search_along(prospect, bottom, rng)
     lines += _lines(frame, _evolve(prospect, rng, min(3, stages[0][0])))
     for stage, (vertices, carried) in enumerate(stages):
         here = np.array([parameters_of(frame, x, y, vertices) for x, y in lines]).reshape(-1, 2 + 2 * vertices)
@@ -54,17 +46,6 @@ def _values(prospect: Prospect, parameters: Floats) -> Floats:
 def _lines(frame: Frame, parameters: Floats) -> list[tuple[Floats, Floats]]:
     trials = polylines(frame, parameters)
     return [(x, y) for x, y in zip(trials.x, trials.y, strict=True) if x[-1] > x[0]]
-
-
-def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
-    """The parameters of polylines that drop to `bottom`, follow it for a stretch, and climb out."""
-
-    @cache
-    def inner(start: float, end: float) -> Floats:
-        x = np.r_[start, bottom[(bottom[:, 0] > start) & (bottom[:, 0] < end), 0], end]
-        return corners_of(np.column_stack([x, np.interp(x, *bottom.T)]), 4).ravel()
-
-    return np.array([np.r_[block[:2], inner(*block[2:])] for block in blocks_along(frame, bottom)]).reshape(-1, 10)
 
 
 def _evolve(prospect: Prospect, rng: np.random.Generator, vertices: int) -> Floats:

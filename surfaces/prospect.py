@@ -18,6 +18,8 @@ Objective = Callable[[Traces], tuple[Floats, Ints]]
 
 BATCH_PIECES = 12_000
 """Few enough pieces at a time to stay in the processor's cache."""
+CONTENDER = 1.5
+"""A rough start is not followed if its value is this many times the lowest so far."""
 SMALLEST = 0.2
 """The shortest slide that a search tries, over the usual depth of a slide: 2% of the slope's height, or less."""
 

@@ -13,28 +13,35 @@ import shapely
 from slipcheck.model.arrays import Floats
 from slipcheck.surfaces.descent import descend, distinct_best
 from slipcheck.surfaces.frame import Frame
+from slipcheck.surfaces.landmarks import weak_bottoms
 from slipcheck.surfaces.polylines import SHARPEST_HUMP, evaluate_sound
-from slipcheck.surfaces.prospect import Prospect
+from slipcheck.surfaces.prospect import CONTENDER, Prospect
 from slipcheck.surfaces.trace import Trials
 
 ALONG_AN_END = np.linspace(0, 1, 5)
 
 
-def search_along(prospect: Prospect, bottom: Floats, rng: np.random.Generator) -> None:
-    """The prospect keeps the best."""
+def search_seams(prospect: Prospect, rng: np.random.Generator) -> list[Trials]:
+    """Search one face along every weak soil. The prospect keeps the best; the minima of each are returned."""
+    return [minima for bottom in weak_bottoms(prospect.frame) if (minima := _search_along(prospect, bottom, rng))]
 
+
+def _search_along(prospect: Prospect, bottom: Floats, rng: np.random.Generator) -> Trials | None:
     def values_of(parameters: Floats) -> Floats:
         return evaluate_sound(prospect, _following(prospect.frame, bottom, parameters), SHARPEST_HUMP)
 
-    grid = np.pad(blocks_along(prospect.frame, bottom), ((0, 0), (0, 2)))
-    starts = grid[distinct_best(values_of(grid), grid[:, :2], 4)]
-    if len(starts):
-        steps = np.full(starts.shape, 0.03)
-        steps[:, :4] = 0.05 * np.diff(starts[:, :2])
-        descend(values_of, starts, steps, rng, 2e-3, rounds=120)
+    grid = np.pad(_blocks_along(prospect.frame, bottom), ((0, 0), (0, 2)))
+    values = values_of(grid)
+    starts = grid[distinct_best(np.where(values < CONTENDER * prospect.lowest, values, np.inf), grid[:, :2], 3)]
+    if not len(starts):
+        return None
+    steps = np.full(starts.shape, 0.03)
+    steps[:, :4] = 0.05 * np.diff(starts[:, :2])
+    reached, values = descend(values_of, starts, steps, rng, 1e-2)
+    return _following(prospect.frame, bottom, reached[np.argsort(values)[:2]])
 
 
-def blocks_along(frame: Frame, bottom: Floats) -> Floats:
+def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
     """(surfaces, 4) the first four parameters of a grid of them."""
     ground = shapely.LineString(frame.ground)
     corners = frame.ground[:: 1 + len(frame.ground) // 12, 0]

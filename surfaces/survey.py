@@ -19,12 +19,11 @@ from slipcheck.surfaces.faults import FAULT_TEXT, Fault
 from slipcheck.surfaces.found import Found, crack_findings, kind_of_trace, limit_findings, size_findings
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.given import masses
-from slipcheck.surfaces.landmarks import weak_bottoms
 from slipcheck.surfaces.noncircular_search import BLOCK_STAGES, STAGES, search_polylines
 from slipcheck.surfaces.observed import INFERRED
 from slipcheck.surfaces.polylines import SHARPEST_HUMP, evaluate_sound
-from slipcheck.surfaces.prospect import Objective, Prospect
-from slipcheck.surfaces.seam_search import search_along
+from slipcheck.surfaces.prospect import CONTENDER, Objective, Prospect
+from slipcheck.surfaces.seam_search import search_seams
 from slipcheck.surfaces.simple_search import search_planes, search_spirals
 from slipcheck.surfaces.trace import Trials, trace
 
@@ -102,12 +101,20 @@ def survey(
     small_slides = leads.small_slides if behind else ()
     prospects = [Prospect(Frame(section, face), objective, slices, least_depth, small_slides) for face in section.faces]
     minima: list[Found] = []
-    for prospect in prospects:
-        if name == "log_spiral":
+    if name == "noncircular":
+        _search_polylines(prospects, leads.lines, three_blocks)
+    for prospect in prospects if name != "noncircular" else ():
+        rng = np.random.default_rng(section.model.search.seed)
+        if name == "circular":
+            reached = search_circles(prospect, rng, [prospect.frame.line(line) for line in leads.lines], distinct)
+            reached += [trials for trials in _given(prospect, circles_only=True) if prospect.evaluate(trials) < np.inf]
+            minima += _each_found(prospect, reached, behind) if distinct else []
+        elif name == "planar":
+            search_planes(prospect, rng)
+        elif name == "log_spiral":
             _search_spirals(prospect, spiral_factor)
-            continue
-        reached = _search(prospect, name, leads.lines, three_blocks, distinct)
-        minima += _each_found(prospect, reached, behind) if distinct else []
+        else:
+            search_seams(prospect, rng)
     faults = np.sum([prospect.faults for prospect in prospects], axis=0)
     rejected = {FAULT_TEXT[fault]: int(faults[fault]) for fault in FAULT_TEXT if faults[fault]}
     best = min(prospects, key=lambda prospect: prospect.lowest)
@@ -169,41 +176,44 @@ def _on_given(section: Section, surface: Surface, objective: Objective, slices: 
     return Found(traces, best.lowest, "slide", tuple(findings))
 
 
-def _search(prospect: Prospect, name: str, lines: Sequence[Floats], three_blocks: bool, distinct: bool) -> list[Trials]:
-    """The prospect keeps the best. A search of circles returns the minima that it reached."""
-    frame, model = prospect.frame, prospect.frame.section.model
-    rng = np.random.default_rng(model.search.seed)
-    if name == ALONG_SEAMS:
-        for bottom in weak_bottoms(frame):
-            search_along(prospect, bottom, rng)
-        return []
-    if name == "planar":
-        search_planes(prospect, rng)
-        return []
+def _given(prospect: Prospect, circles_only: bool = False) -> list[Trials]:
+    """The model's own surfaces, which are among the trials of a search."""
     given: list[Trials] = []
-    for surface in model.surfaces:
-        if surface.circle or name == "noncircular":
+    for surface in prospect.frame.section.model.surfaces:
+        if surface.circle or not circles_only:
             with suppress(NoAnswer):
-                given += masses(frame, surface, prospect.slices)
+                given += masses(prospect.frame, surface, prospect.slices)
+    return given
+
+
+def _search_polylines(prospects: Sequence[Prospect], lines: Sequence[Floats], three_blocks: bool) -> None:
+    """The quick families go first, on every face. Only a face that they leave in contention gets the slow search."""
+    rng = np.random.default_rng(prospects[0].frame.section.model.search.seed)
+    starts, lowest = zip(*(_polyline_starts(prospect, lines, three_blocks, rng) for prospect in prospects), strict=True)
+    for prospect, own_starts, own_lowest in zip(prospects, starts, lowest, strict=True):
+        if own_lowest <= CONTENDER * min(lowest):
+            search_polylines(prospect, rng, own_starts, BLOCK_STAGES if three_blocks else STAGES)
+
+
+def _polyline_starts(
+    prospect: Prospect, lines: Sequence[Floats], three_blocks: bool, rng: np.random.Generator
+) -> tuple[list[Trials], float]:
+    """The surfaces to start from on one face, and the lowest value among them."""
+    frame, given = prospect.frame, _given(prospect)
     seeds = [frame.line(line) for line in lines]
-    if name == "circular":
-        minima = search_circles(prospect, rng, seeds, distinct)
-        for trials in given:
-            prospect.evaluate(trials)
-        return minima
+    quick = Prospect(frame, prospect.objective, prospect.slices, prospect.least_depth, prospect.small_slides)
     starts = [Trials.of_polylines(*seed.T[:, None]) for seed in seeds] + given
-    circles = Prospect(frame, prospect.objective, prospect.slices, prospect.least_depth, prospect.small_slides)
-    starts += search_circles(circles, rng, seeds)
+    starts += search_circles(quick, rng, seeds)
+    starts += search_seams(quick, rng)
     for trials in given:
         if np.isnan(trials.centre).any() and (trials.x.shape[1] <= 4 or not three_blocks):
             evaluate_sound(prospect, trials, SHARPEST_HUMP)
     if not three_blocks:
-        prospect.faults += circles.faults
-        for trials in [*given, *([circles.best] if circles.best else [])]:
-            if not np.isnan(trials.centre).any():  # a mass can always turn on a circle or a spiral
-                prospect.evaluate(trials)
-    search_polylines(prospect, rng, starts, BLOCK_STAGES if three_blocks else STAGES)
-    return []
+        prospect.faults += quick.faults
+        curves = [trials for trials in given if not np.isnan(trials.centre).any()]  # a mass can always turn on these
+        for trials in [*curves, *([quick.best] if quick.best else [])]:
+            prospect.evaluate(trials)
+    return starts, min(quick.lowest, prospect.lowest)
 
 
 def _search_spirals(prospect: Prospect, factor: float | None) -> None:

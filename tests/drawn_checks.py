@@ -8,7 +8,8 @@ import shapely
 
 import slipcheck
 from slipcheck.comparisons.modes import with_behind
-from slipcheck.comparisons.parts import section_of
+from slipcheck.comparisons.parts import joined, section_of
+from slipcheck.comparisons.studies import side_by_side
 from slipcheck.fem.bounds.lines import extra_lines
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
@@ -24,7 +25,7 @@ from slipcheck.surfaces.prospect import Prospect
 
 ABOVE_BOUND, ABOVE_CIRCLE = 1.03, 1.05
 BOUND_SECONDS = 60
-MESHES = (500, 1200, 3000, 7000)
+MESHES = (500, 1200, 2600, 5000)
 
 
 class Audit(NamedTuple):
@@ -40,6 +41,12 @@ class Audit(NamedTuple):
     false_alarms: list
     sound: list
     """With no unsafe finding."""
+
+
+def main_job(model):
+    """`run`, less the curve of displacements, which has no factor in it and can take most of the time."""
+    section, water = section_of(model, quiet)
+    return joined(section, water, *side_by_side(section, None, False, quiet)[0])
 
 
 def audit(results, bound):

@@ -13,6 +13,8 @@ from slipcheck.meshing.generate import generate
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.findings import Finding, caution
+from slipcheck.model.mode_results import KIND_NAMES
 from slipcheck.model.results import BoundResult, Progress
 from slipcheck.model.section import SIGN, Section
 from slipcheck.model.values import Face
@@ -158,14 +160,18 @@ def _results(
             f"the bounds cross, at {weakest.low:.3f} and {running.factor:.3f}, so neither is given", "undecided"
         )
     reached = running.factor / weakest.low - 1 if running and weakest.lower else None
-    wide = [f"the gap is {reached:.1%}, not under {100 * gap:g}%"] if reached and reached > gap else []
+    wide = (
+        [caution("wide_gap", f"the gap is {reached:.1%}, not under {100 * gap:g}%")]
+        if reached and reached > gap
+        else []
+    )
     if weakest.lower:
         lower, standing, mesh = weakest.lower
         caveats = _caveats(mesh)
         below = BoundResult(
             method="lower_bound",
             factor_of_safety=standing.factor,
-            warnings=(*wide, *caveats),
+            findings=(*wide, *caveats),
             elements=len(mesh.mesh.soil),
             gap=reached,
             stopped=stopped,
@@ -179,7 +185,8 @@ def _results(
             method="upper_bound",
             factor_of_safety=running.factor,
             face=mechanism.face,
-            warnings=(*wide, *caveats, *_at_edges(mechanism, problem, edges), *mechanism.warnings()),
+            findings=(*wide, *caveats, *_on_mechanism(mechanism, edges)),
+            kind=mechanism.kind,
             elements=len(problem.mesh.soil),
             gap=reached,
             stopped=stopped,
@@ -190,14 +197,16 @@ def _results(
     return below, above
 
 
-def _at_edges(mechanism: Mechanism, problem: Problem, edges: list[LoadEdge]) -> list[str]:
-    """A warning if most of the shearing is close to the edges of loads. It names the edge that has the most."""
-    centres = problem.corners.mean(axis=1)
-    near = [np.hypot(*(centres - [edge.x, edge.y]).T) < problem.section.height / 4 for edge in edges]
-    if not edges or mechanism.share_in(np.any(near, axis=0)) < 0.5:
-        return []
-    return [edges[int(np.argmax([mechanism.share_in(elements) for elements in near]))].warning()]
+def _on_mechanism(mechanism: Mechanism, edges: list[LoadEdge]) -> list[Finding]:
+    if mechanism.kind == "slide":
+        return mechanism.findings("slide")
+    if mechanism.kind == "local" and edges:
+        nearest = min(edges, key=lambda edge: abs(edge.x - sum(mechanism.span) / 2))
+        return [caution("local_mode", nearest.warning(), (nearest.x, nearest.y))]
+    text = f"this is the bound of a {KIND_NAMES[mechanism.kind]}; `srm` goes on to the slide behind it"
+    return [caution(f"{mechanism.kind}_mode", text)]
 
 
-def _caveats(problem: Problem) -> list[str]:
-    return [f"it is proved only for an approximation: {what}" for what in approximations(problem)]
+def _caveats(problem: Problem) -> list[Finding]:
+    texts = (f"it is proved only for an approximation: {what}" for what in approximations(problem))
+    return [caution("approximated", text) for text in texts]
