@@ -60,9 +60,10 @@ def explain(section: Section, results: Sequence[Result], stresses: StressMethod 
 
 
 def _explanation(elements: Result, slices: Result, pairs: Iterator[Pair]) -> Explanation:
-    """A trial shows a cause if the two then agree, and at least half of their difference has gone."""
+    """A trial shows a cause if half of the difference goes and the two then agree, or if nine tenths of it goes."""
     assert elements.factor_of_safety and slices.factor_of_safety
-    allowed = min(abs(slices.factor_of_safety / elements.factor_of_safety - 1) / 2, DISAGREEMENT)
+    before = abs(slices.factor_of_safety / elements.factor_of_safety - 1)
+    allowed = min(before / 2, max(DISAGREEMENT, before / 10))
     done = []
     for cause, change, first, second in pairs:
         closes = bool(first and second and abs(second / first - 1) <= allowed)

@@ -107,6 +107,8 @@ def _on_shallow(model: Model, modes: Sequence[Mode], governing: Governing | None
             continue
         where = f" near x = {sum(mode.span) / 2:.1f} {UNITS[model.units].length}" if mode.span else ""
         text = f"A {KIND_NAMES[mode.kind]}{where} has F = {shown(mode.factor_of_safety, limit or 1)}, by {mode.label}."
+        if mode.kind == "local":
+            text += " That depends on the smallest size tried."
         if limit is None:
             yield Statement("unjudged", f"{text} It is not judged (design.surface_factor).")
         elif mode.factor_of_safety < limit:

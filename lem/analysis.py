@@ -54,22 +54,13 @@ class Analysis(FactorSearch):
         already_searched = (self.name, self.surface, self._points) == ("bishop", "circular", SLICES)
         if already_searched and kh == self.section.shaking.peak and not self._seeds:
             return bishop_circles(self.section, behind) or super().find(kh, behind)
-        found = None
         try:
             found = super().find(kh, behind)
         except NoAnswer:
-            if not self._dropped(kh, behind, np.inf):
-                raise
-        dropped = self._dropped(kh, behind, found.factor if found else np.inf)
-        if dropped is None:
-            assert found is not None
-            return found
-        survivor = f"; the lowest surface with a root has F = {found.factor:.3f}" if found else ""
-        text = (
-            "no inclination of the side forces balances both forces and moments on the critical circle, as is common "
-            f"on a steep face, so F is from moments with level side forces, as in Bishop's method{survivor}"
-        )
-        return replace(dropped, findings=(*dropped.findings, caution(NO_ROOT, text)))
+            if dropped := self._dropped(kh, behind, np.inf):
+                return dropped
+            raise
+        return self._dropped(kh, behind, found.factor) or found
 
     def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
         method = METHODS["bishop"] if result.has(NO_ROOT) else self._method
@@ -99,7 +90,14 @@ class Analysis(FactorSearch):
         circle = bishop_circles(self.section, behind, kh)
         if circle is None or lowest < CLEARLY_HIGHER * circle.factor:
             return None
-        return circle if self.factors(circle.traces, kh)[1][0] else None
+        if not self.factors(circle.traces, kh)[1][0]:
+            return None
+        text = (
+            "on the critical circle no sound inclination of the side forces balances both forces and moments, "
+            "so F is from moments with level side forces, as in Bishop's method"
+        )
+        finding = (caution if circle.kind == "slide" else note)(NO_ROOT, text)
+        return replace(circle, findings=(*circle.findings, finding))
 
 
 def along_seams(section: Section) -> SliceResult | None:

@@ -79,8 +79,7 @@ def _assess(section: Section, row: int, one: Alternative, slide: Slide | NoAnswe
         varied = section.varied(piles=[*model.piles[:row], pile, *model.piles[row + 1 :]])
     except ModelError as error:
         return replace(one, reason=str(error))
-    result = analyse(varied, settings.method, settings.surface)
-
+    result = analyse(varied, settings.method, settings.surface).slide
     one = replace(one, factor_of_safety=result.factor_of_safety, reason=result.reason, warnings=result.warnings)
     if (result.factor_of_safety or 0) < target:
         return one

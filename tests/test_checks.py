@@ -1,5 +1,7 @@
 """Convergence, non-associated flow, and the explanation of disagreements."""
 
+import math
+
 import numpy as np
 import pytest
 from sections import ROW, SOIL, published, slope
@@ -136,4 +138,8 @@ def test_a_skin_too_thin_for_the_mesh_is_found():
         },
     ]
     model = slipcheck.Model(materials={"clay": clay, "sand": sand}, regions=regions, mesh={"size": 2})
-    assert set(causes(model)[0].values()) == {"surface slide"}
+    found, results = causes(model)
+    skin, slide = results.modes[:2]
+    assert found == {}  # the slides agree
+    assert (skin.kind, skin.factor_of_safety) == ("surface", pytest.approx(math.tan(math.radians(30)) / 0.5, rel=1e-3))
+    assert results.get("srm").has("skin_not_resolved") and results.verdict.factor_of_safety == slide.factor_of_safety

@@ -13,7 +13,6 @@ from slipcheck.fem.lifts import LiftedHistory
 from slipcheck.lem.analysis import analyse
 from slipcheck.meshing.generate import generate
 from slipcheck.model.construction_pressure import hilf_pressure
-from slipcheck.model.dam_results import DamCell
 from slipcheck.model.results import Result
 from slipcheck.model.section import Section
 
@@ -140,15 +139,14 @@ def test_an_unreduced_zone_keeps_its_strength():
         (1.5, [None, 1.4], "fail"),
         (1.5, [None, 1.6], "undecided"),
         (None, [2, 1.9], "no_requirement"),
-        (1.5, [], "not_run"),
     ],
 )
 def test_verdicts(required, factors, verdict):
-    results = tuple(
-        Result(method=str(n), factor_of_safety=f, reason=None if f else "lost") for n, f in enumerate(factors)
-    )
-    cell = DamCell.judged("full", "upstream", False, required, results, None)
-    assert (cell.verdict, cell.decided_by) == (verdict, "1" if factors else None)
+    results = [Result(method="fe_stress", factor_of_safety=1.1)]
+    for method, f in zip(("srm", "spencer"), factors, strict=True):
+        results.append(Result(method=method, factor_of_safety=f, status="ok" if f else "undecided"))
+    cell = Cell("full", "upstream", False).judged(slope(), required, results, ())
+    assert (cell.verdict, cell.decided_by) == (verdict, "spencer")
 
 
 def test_the_whole_matrix_from_the_command_line(tmp_path):

@@ -23,7 +23,6 @@ import slipcheck
 from slipcheck.cli import app
 from slipcheck.comparisons.figures.catalogue import plots_of
 from slipcheck.comparisons.report.inputs import input_tables
-from slipcheck.comparisons.report.verdict import verdict
 from slipcheck.comparisons.scene import scene_of
 from slipcheck.comparisons.window import Window
 from slipcheck.model.dam_results import DamCell, DamResult, LifePoint, Settlement
@@ -240,8 +239,9 @@ def test_seepage_a_dams_load_cases_and_a_design_scan_are_saved_drawn_and_reopene
     assert [row["factor_of_safety"] for row in table(tmp_path / "design.csv")] == ["1.5", "1.75"]
     heads = {float(row["level"]) for row in table(tmp_path / "seepage.csv") if row["series"] == "total_head"}
     assert len(heads) == 11 and 0 < min(heads) < max(heads) < 8
-    headline, findings = verdict(results)
-    assert headline.kind == "fail" and findings[0].text.startswith("Full, downstream: F = 1.400")
+    assert results.verdict.status == "fail" and results.verdict.statements[0].text.startswith(
+        "Full, downstream: F = 1.400"
+    )
 
 
 def test_the_report_in_chromium(results, folder, page, tmp_path):
@@ -251,12 +251,12 @@ def test_the_report_in_chromium(results, folder, page, tmp_path):
     page.on("console", lambda message: faults.append(message.text))
     page.goto(alone.as_uri())
     assert [url for url in asked if not url.startswith("data:")] == [alone.as_uri()] and not faults
-    order = ["Verdict", "Inputs", "Assumptions", "Comparison", "Warnings", "Figures", "Versions and model"]
+    order = ["Verdict", "Inputs", "Assumptions", "Comparison", "Findings", "Figures", "Versions and model"]
     assert page.locator("h2").all_inner_texts() == order
     assert page.title() == page.inner_text("h1") == TITLE and not page.locator("script, b, img[src=x]").count()
-    lowest = min(one.factor_of_safety for one in results.results)
+    lowest = min(one.factor_of_safety for one in results.results if one.method in ("srm", "bishop", "spencer"))
     assert f"{lowest:.3f}" in page.inner_text("#verdict") and "Not satisfied" in page.inner_text("#verdict")
-    rows = [row.split("\t")[:3] for row in page.locator("#comparison tr").all_inner_texts()]
+    rows = [row.replace("! ", "").split("\t")[:3] for row in page.locator("#comparison tr").all_inner_texts()]
     assert all([one.method, one.surface or "", f"{one.factor_of_safety:.3f}"] in rows for one in results.results)
     assert all(name in page.inner_text("#inputs") for name in (SOIL_NAME, SURFACE_NAME, ROW_NAME))
     assert {"100000", "0.3", "9.81"} <= set(page.locator("td .default").all_inner_texts())
@@ -300,30 +300,30 @@ def test_a_notebook_gets_real_tables_and_names_as_text(results, page):
     ],
 )
 def test_the_verdict_passes_only_what_was_shown(factors, target, kind, words):
-    found = [Result(method="m", factor_of_safety=f, status="ok" if f else "undecided") for f in factors]
-    headline, findings = verdict(slipcheck.Results(model=slope(design={"target_factor": target}), results=tuple(found)))
-    assert headline.kind == kind and any(words in finding.text for finding in findings)
+    found = [Result(method="srm", factor_of_safety=f, status="ok" if f else "undecided") for f in factors]
+    verdict = slipcheck.Results(model=slope(design={"target_factor": target}), results=tuple(found)).verdict
+    assert verdict.status == kind and any(words in statement.text for statement in verdict.statements)
 
 
 def test_what_was_never_checked_does_not_pass():
-    given = (Result(method="bishop", surface="given", factor_of_safety=1.7),)
-    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=given))[0].kind == "undecided"
+    given = (slipcheck.SliceResult(method="bishop", surface="given", factor_of_safety=1.7),)
+    assert slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=given).verdict.status == "undecided"
     piled = slope(piles=[ROW], design={"target_factor": 1.5, "max_moment": 900})
     reduced = (Result(method="srm", factor_of_safety=1.7),)
-    assert verdict(slipcheck.Results(model=piled, results=reduced))[0].kind == "undecided"
+    assert slipcheck.Results(model=piled, results=reduced).verdict.status == "undecided"
 
 
 def test_methods_for_comparison_decide_nothing():
     found = (Result(method="horizontal_2n", factor_of_safety=0.8), Result(method="srm", factor_of_safety=1.6))
-    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=found))[0].kind == "pass"
+    assert slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=found).verdict.status == "pass"
     bound = (Result(method="upper_bound", factor_of_safety=1.6),)
-    assert verdict(slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=bound))[0].kind == "unjudged"
+    assert slipcheck.Results(model=slope(design={"target_factor": 1.5}), results=bound).verdict.status == "undecided"
 
 
 def test_a_pile_over_its_limit_fails_the_verdict(results):
     model = results.model.model_copy(update={"design": {"target_factor": 1.2, "max_moment": 1}})
-    headline, findings = verdict(replace(results, model=model))
-    assert headline.kind == "fail" and any("moment" in finding.text for finding in findings)
+    verdict = replace(results, model=model).verdict
+    assert verdict.status == "fail" and any("moment" in statement.text for statement in verdict.statements)
 
 
 def test_the_grid_holds_the_fields(results):

@@ -228,7 +228,7 @@ def test_a_polyline_that_undercuts_prandtl_is_flagged():
     """A sharp V gives 4 c / q, against the exact 5.14, because no slice method shears the mass at its bend."""
     model = slope([[0, -10], [40, -10], [40, 0], [0, 0]], CLAY, loads=[{"x": [18, 22], "pressure": 100}])
     result = lem(model, "spencer", "noncircular")
-    assert 3.99 < result.factor_of_safety * 100 / 50 < 2 + math.pi and warned(result, "errs low")
+    assert 3.99 < result.factor_of_safety * 100 / 50 < 2 + math.pi and result.has("sharp_bends")
     assert not warned(lem(slope(), "spencer", "noncircular"), "errs low")
 
 

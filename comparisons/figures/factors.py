@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from slipcheck.comparisons.figures.plot import Plot, wrapped
 from slipcheck.comparisons.figures.style import COLOURS, SINGLE
-from slipcheck.comparisons.modes import with_behind
+from slipcheck.comparisons.modes import ERRS_LOW, with_behind
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.results import ReductionResult, Result, SliceResult, StressResult
 
@@ -45,7 +45,9 @@ def factor_plots(results: Results) -> Iterator[Plot]:
 
 
 def _name(result: Result) -> str:
-    return f"{result.label}, {result.kind}" if result.kind in ("surface", "local") else result.label
+    if result.kind in ("surface", "local"):
+        return f"{result.label}, {result.kind}"
+    return f"{result.label}, errs low" if result.has(ERRS_LOW) else result.label
 
 
 def _value(result: Result) -> str:
