@@ -97,8 +97,7 @@ def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]
     given = isinstance(result, SurfaceResult) and not result.surfaces_tried
     if result.factor_of_safety is None or given or result.method in UNCHECKED:
         return
-    kind = kind_of_result(result)
-    alike = [one for one in others if one.factor_of_safety and (kind_of_result(one) == "slide") == (kind == "slide")]
+    alike = [one for one in others if one.factor_of_safety and kind_of_result(one) == kind_of_result(result)]
     if any(result.factor_of_safety > _most_allowed(other) for other in alike):
         lowest = min(alike, key=lambda other: other.factor_of_safety or 0)
         what = KIND_NAMES[kind_of_result(lowest)]

@@ -29,7 +29,7 @@ def mechanism_lines(section: Section, fields: Fields) -> dict[Face, list[Floats]
         outlines = [points for least in SPEEDS if len(points := _contour(fields, own, least)) > 2]
         undersides = [_hull(section, points) for points in outlines]
         undersides += [line for points in outlines[-1:] if len(line := _with_humps(section, points))]
-        lines[face] = [_to_the_ground(section, line, face) for line in undersides if len(line) > 1]
+        lines[face] = [_to_the_ground(section, line, face, len(ways) > 1) for line in undersides if len(line) > 1]
     return lines
 
 
@@ -76,8 +76,14 @@ def _with_humps(section: Section, points: Floats) -> Floats:
     return np.asarray(shapely.get_coordinates(line.simplify(depth / 200)))
 
 
-def _to_the_ground(section: Section, line: Floats, face: Face) -> Floats:
-    left, right = (ENTRY, EXIT)[:: SIGN[face]]
+def _to_the_ground(section: Section, line: Floats, face: Face, parted: bool) -> Floats:
+    """Where the soil has `parted`, the line ends deep under the crest, and goes on up at its own slope."""
+    entry = ENTRY
+    if parted:
+        downhill = shapely.LineString(line[:: SIGN[face]])
+        run, drop = np.abs(np.subtract(downhill.coords[0], downhill.interpolate(0.15, normalized=True).coords[0]))
+        entry = np.clip(np.arctan2(drop, run), np.pi / 4, ENTRY)
+    left, right = (entry, EXIT)[:: SIGN[face]]
     return np.vstack([_daylight(section, line[0], -1, left), line, _daylight(section, line[-1], 1, right)])
 
 

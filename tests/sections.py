@@ -33,6 +33,11 @@ def published(name):
     return slipcheck.load(PUBLISHED / f"{name}.toml")
 
 
+def job(name, **changes):
+    """An ordinary job of our own, with any keys changed."""
+    return slipcheck.load(ROOT / "tests" / "data" / "jobs" / f"{name}.toml").model_copy(update=changes)
+
+
 def lem(model, method="bishop", surface="given", **options):
     return slipcheck.limit_equilibrium(model, methods=[method], surfaces=[surface], **options).results[0]
 

@@ -10,7 +10,6 @@ from slipcheck.comparisons.figures.numbers import label_of
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.figures.section import name_earthquake, on_section
 from slipcheck.comparisons.figures.style import COLOURS, STRAIN, line_style
-from slipcheck.comparisons.modes import lowest_slide
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.arrays import Floats
 from slipcheck.model.mode_results import KIND_NAMES, Mode
@@ -110,5 +109,5 @@ def draw_other_modes(ax: Axes, section: Section, modes: Sequence[Mode]) -> None:
             x = sum(mode.span) / 2
             marker = "X" if mode.kind == "local" else "D"
             ax.plot(x, section.ground_at(x), marker, color="0.1", mec="white", ms=6.5, zorder=5, label=name)
-        elif mode.points is not None and not shown and not (mode is lowest_slide(modes) and mode.surface is None):
+        elif mode.points is not None and mode.surface and not shown:
             ax.plot(*mode.points.T, color="0.15", lw=0.8, dashes=(1, 1 + number), zorder=3, label=name)
