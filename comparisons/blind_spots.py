@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from slipcheck.comparisons.cross_check import circle_checks
-from slipcheck.comparisons.modes import CLEARLY
+from slipcheck.comparisons.cross_check import NO_EDGE_FACTOR, circle_checks
+from slipcheck.comparisons.modes import CLEARLY, extent_of
 from slipcheck.model.errors import point_text
 from slipcheck.model.findings import Finding, unsafe
 from slipcheck.model.layers import REACH
+from slipcheck.model.load_edges import MEND, bare_edges
 from slipcheck.model.reinforcement_schema import Reinforcement
+from slipcheck.model.results import Result
 from slipcheck.model.section import Section
 
 STRUCTURAL = 2
@@ -23,6 +25,21 @@ def on_slices_alone(section: Section) -> Iterator[Finding]:
     """For slices that no strength reduction has checked."""
     yield from _walls(section)
     yield from _bare_heads(section)
+
+
+def on_load_edge(section: Section, result: Result) -> Iterator[Finding]:
+    """Clean sand bears nothing at the very edge of a load, so any F found there belongs to the size that was tried."""
+    extent = extent_of(result) if result.kind == "local" else None
+    if extent is None:
+        return
+    (start, end), _ = extent
+    for edge in bare_edges(section):
+        if 2 * start - end <= edge.x <= 2 * end - start:
+            text = (
+                f"at the edge of a load on clean sand, F falls towards zero with the size tried; for a true F, {MEND}"
+            )
+            yield unsafe(NO_EDGE_FACTOR, text, (edge.x, edge.y))
+            return
 
 
 def on_drainage(section: Section) -> Iterator[Finding]:

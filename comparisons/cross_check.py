@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from slipcheck.comparisons.modes import CLEARLY, ERRS_LOW, is_credible, kind_of_result, with_behind
+from slipcheck.comparisons.modes import CLEARLY, ERRS_LOW, TOO_HIGH, is_credible, kind_of_result, with_behind
 from slipcheck.model.findings import Finding, caution, note, unsafe
 from slipcheck.model.mode_results import KIND_NAMES
 from slipcheck.model.results import (
@@ -20,9 +20,9 @@ from slipcheck.model.results import (
 from slipcheck.model.section import Section
 from slipcheck.model.shallow import weakest_skin
 
-TOO_HIGH = "above_lower_result"
 ABOVE_SLICES = 0.05
 """Slices can themselves err low by a few percent, so a factor is too high only if it is this far above theirs."""
+NO_EDGE_FACTOR = "bare_load_edge"
 UNCHECKED = ("lower_bound", "upper_bound", "srm_3d")
 
 
@@ -62,12 +62,16 @@ def shallow_checks(section: Section) -> tuple[list[SliceResult], list[Finding]]:
 
 def seam_checks(section: Section, in_full: bool, progress: Progress) -> list[SliceResult]:
     """Spencer's lowest polyline, if a quick search along each weak soil shows that circles miss it."""
-    from slipcheck.lem.analysis import along_seams, analyse
+    from slipcheck.lem.analysis import Analysis, analyse
+    from slipcheck.lem.circles import SLICES, result_of
+    from slipcheck.lem.seams import seam_slides
 
-    quick = along_seams(section)
+    slides = seam_slides(section)
     circle = next((one.factor_of_safety for one in circle_checks(section) if one.kind == "slide"), None)
-    if not (quick and quick.factor_of_safety) or quick.factor_of_safety * (1 + CLEARLY) > (circle or math.inf):
+    if not slides or slides[0].factor * (1 + CLEARLY) > (circle or math.inf):
         return []
+    spencer = Analysis(section, "spencer", "noncircular", SLICES)
+    quick = spencer.detailed(result_of(slides[0], "spencer", "noncircular"), slides[0].traces, section.shaking.peak)
     if not in_full:
         return [quick]
     progress("spencer: noncircular, as a weak layer is lower than the circles")
@@ -95,7 +99,7 @@ def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[
 def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]:
     """A given surface makes no claim to be the lowest."""
     given = isinstance(result, SurfaceResult) and not result.surfaces_tried
-    if result.factor_of_safety is None or given or result.method in UNCHECKED:
+    if result.factor_of_safety is None or given or result.method in UNCHECKED or result.has(NO_EDGE_FACTOR):
         return
     alike = [one for one in others if one.factor_of_safety and kind_of_result(one) == kind_of_result(result)]
     if any(result.factor_of_safety > _most_allowed(other) for other in alike):

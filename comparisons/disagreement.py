@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from slipcheck.comparisons.convergence import extrapolate
-from slipcheck.comparisons.modes import ERRS_LOW
+from slipcheck.comparisons.modes import ERRS_LOW, SAME_MODE, extent_of
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.reduction import reduce
 from slipcheck.fem.mechanism_line import mechanism_lines
@@ -16,6 +16,7 @@ from slipcheck.lem.analysis import analyse
 from slipcheck.model.check_results import Experiment, Explanation
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.findings import note
+from slipcheck.model.mode_results import overlap
 from slipcheck.model.results import Progress, ReductionResult, Result
 from slipcheck.model.section import Section
 from slipcheck.model.surface_schema import Surface
@@ -124,8 +125,12 @@ class _Laboratory:
         sound = [result.factor_of_safety or 0 for _, result in self._traced if not result.has("fails_screen")]
         yield Pair("surface shape", "by Spencer on the traced mechanism", factor, min(sound, default=None))
         for other in self._rivals:
-            if other is not rival and rival.surface == "circular":
+            if other is not rival and rival.surface == "circular" and not self._elsewhere(other):
                 yield Pair("surface shape", f"by {other.label}", factor, other.factor_of_safety)
+
+    def _elsewhere(self, slices: Result) -> bool:
+        one, other = extent_of(slices), extent_of(self._srm)
+        return bool(one and other and overlap(one[0], other[0]) < SAME_MODE)
 
     def _both(self, cause: str, change: str, section: Section, rival: Result) -> Pair:
         self._progress(f"explaining: {change}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from slipcheck.comparisons.modes import CREDIBLE, kind_of_result, lowest_slide, modes_of
+from slipcheck.comparisons.modes import CLEARLY, CREDIBLE, TOO_HIGH, kind_of_result, lowest_slide, modes_of
 from slipcheck.model.findings import Finding
 from slipcheck.model.mode_results import KIND_NAMES, Mode, Statement, Status, label_of
 from slipcheck.model.results import BoundResult, Result, SurfaceResult
@@ -51,6 +51,10 @@ def judge(model: Model, results: Sequence[Result], modes: Sequence[Mode], requir
     statements = list(_on_slide(model, governing, lowest_slide(modes), required))
     if governing and required and not any(_is_searched(result) for result in results):
         statements.append(Statement("undecided", "Only given surfaces were tried; a search may find a lower factor."))
+    by_elements = any(result.method == "srm" for result in results)
+    if governing and governing.surface == "noncircular" and not by_elements:
+        text = "A searched polyline can err by 10% either way, most often low; `run` checks it by finite elements."
+        statements.append(Statement("unjudged", text))
     statements += _on_shallow(model, modes, governing)
     statements += _on_missing(model, results)
     return Judgement(governing, statements)
@@ -85,18 +89,28 @@ def _on_slide(
         return
     text = f"The governing factor of safety is {shown(governing.factor, limit)}, by {governing.label}"
     text += ", as design.method asks." if chosen else "."
-    doubts = [finding.text for finding in governing.findings if finding.severity == "unsafe"]
+    # A method that was chosen decides, though another is lower. What the method cannot see still leaves a doubt.
+    doubts = [one for one in governing.findings if one.severity == "unsafe" and not (chosen and one.code == TOO_HIGH)]
     if governing.factor < limit:
         yield Statement("fail", f"{text} It is below {f'the required {required:g}' if required else '1'}.")
     elif not required:
         yield Statement("unjudged", f"{text} No factor is required (design.target_factor).")
-    elif chosen and lowest and lowest.factor_of_safety < limit and doubts:
-        lower = f"{lowest.label} gives {shown(lowest.factor_of_safety, limit)}"
-        yield Statement("undecided", f"{text} It reaches the required {required:g}, but {lower}.")
-    elif doubts and not (chosen and lowest and not any(one.severity == "unsafe" for one in lowest.findings)):
+    elif doubts:
         yield Statement("undecided", f"{text} It reaches the required {required:g}, but may be too high.")
     else:
         yield Statement("pass", f"{text} It reaches the required {required:g}.")
+    if chosen and lowest and lowest.factor_of_safety * (1 + CLEARLY) < governing.factor:
+        yield Statement(
+            "unjudged", f"The lowest credible factor is {shown(lowest.factor_of_safety, limit)}, by {lowest.label}."
+        )
+    if not chosen and lowest and lowest.min_depth and (lowest.depth or 0) < 1.5 * lowest.min_depth:
+        depth = f"{lowest.min_depth:.3g} {UNITS[model.units].length}"
+        if not model.search.min_depth and (lowest.depth or 0) >= lowest.min_depth:
+            yield Statement(
+                "unjudged",
+                f"That slide is about as shallow as it was allowed to be, {depth}, and deeper ones have a higher F. "
+                "Set search.min_depth to the least depth that matters here.",
+            )
 
 
 def _on_shallow(model: Model, modes: Sequence[Mode], governing: Governing | None) -> Iterator[Statement]:
@@ -113,6 +127,8 @@ def _on_shallow(model: Model, modes: Sequence[Mode], governing: Governing | None
             yield Statement("unjudged", f"{text} It is not judged (design.surface_factor).")
         elif mode.factor_of_safety < limit:
             yield Statement("fail", f"{text} It is below design.surface_factor, {limit:g}.")
+        elif mode.unsafe:
+            yield Statement("undecided", f"{text} It reaches design.surface_factor, {limit:g}, but may be too high.")
         else:
             yield Statement("pass", f"{text} It reaches design.surface_factor, {limit:g}.")
 

@@ -9,10 +9,13 @@ from slipcheck.model.results import ReductionResult, Result, SurfaceResult
 CREDIBLE = ("srm", "srm_davis", "srm_3d", "bishop", "spencer", "morgenstern_price", "infinite_slope")
 """The methods that a verdict goes by. The others are there to compare with."""
 ERRS_LOW = "errs_low"
+TOO_HIGH = "above_lower_result"
 DISCREDITED = (ERRS_LOW, "fails_screen", "dilation_assumed", "traced")
 """The codes of the findings that take a result out of the verdict."""
 CLEARLY = 0.03
 """Sound methods agree within this share."""
+SAME_MODE = 0.3
+"""Two slides are one mode if they share this much of their joint span."""
 MOST_SLIDES = 4
 FAR_ABOVE = 1.5
 """A mode whose F is this many times the lowest slide's is not listed."""
@@ -51,7 +54,7 @@ def modes_of(results: Sequence[Result], checks: Sequence[Result] = ()) -> tuple[
     groups: list[_Group] = []
     for result in sorted([*asked, *checks], key=lambda result: (not is_credible(result), rank(result))):
         likeness = [_likeness(result, group.lead) for group in groups]
-        if max(likeness, default=0) > 0.3:
+        if max(likeness, default=0) > SAME_MODE:
             groups[likeness.index(max(likeness))].others.append(result)
         elif is_credible(result):
             groups.append(_Group(result))

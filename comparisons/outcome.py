@@ -89,6 +89,11 @@ class Results:
         labelled += [(forces.label, cautions("layer_forces", forces.warnings)) for forces in self.reinforcement]
         if self.back_analysis:
             labelled.append(("back analysis", cautions("back_analysis", self.back_analysis.warnings)))
+        told = {finding.text for _, findings in labelled for finding in findings}
+        for mode in self.modes:  # its factor may be that of a check, which is not among the results
+            labelled.append(
+                (mode.label, [one for one in mode.findings if one.severity != "note" and one.text not in told])
+            )
         first: dict[str, Finding] = {}
         owners: dict[str, dict[str, None]] = {}
         for label, findings in labelled:

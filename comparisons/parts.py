@@ -111,7 +111,8 @@ def concluded(
     def with_blind_spots(result: Result) -> Result:
         if result.factor_of_safety is None:
             return result
-        return result.with_findings(*everywhere, *(on_surfaces if isinstance(result, SurfaceResult) else ()))
+        own = [*blind_spots.on_load_edge(section, result), *(on_surfaces if isinstance(result, SurfaceResult) else ())]
+        return result.with_findings(*everywhere, *own)
 
     checks = [with_blind_spots(check) for check in checks]
     results = cross_checked(section, [result.mapped(with_blind_spots) for result in results], checks)

@@ -33,7 +33,8 @@ def render(results: Results) -> RenderableType:
 def comparison(results: Results) -> list[RenderableType]:
     """The tables alone."""
     parts: list[RenderableType] = []
-    if len(results.modes) > 1:
+    asked = {result.label for result in results.results}
+    if len(results.modes) > 1 or any(mode.label not in asked for mode in results.modes):
         parts.append(mode_table(results.modes, UNITS[results.model.units]))
     if results.seepage:
         parts.append(_seepage(results.seepage, UNITS[results.model.units]))

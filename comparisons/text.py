@@ -57,7 +57,7 @@ def as_text(shown: RenderableType) -> str:
 def warning_list(warnings: Iterable[str]) -> Table:
     table = Table.grid(padding=(0, 1))
     for warning in warnings:
-        table.add_row(Text("!", "yellow"), literal(warning))
+        table.add_row(Text("-", "yellow"), literal(warning))
     return table
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from slipcheck.comparisons.dam_views import cell_name
 from slipcheck.comparisons.judging import judge, shown, status_of
+from slipcheck.comparisons.modes import lowest_slide
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.pile_tables import STATES, state_name
 from slipcheck.comparisons.reinforcement_tables import governing, overloaded
@@ -14,7 +15,7 @@ from slipcheck.model.units import UNITS
 
 HEADLINES: dict[Status, str] = {
     "fail": "Not satisfied",
-    "undecided": "Incomplete: something has no answer, or was not checked",
+    "undecided": "Incomplete: something has no answer, may be too high, or was not checked",
     "pass": "The stated requirements are met",
     "unjudged": "Not judged: no requirement applies",
 }
@@ -44,9 +45,17 @@ def verdict_on(results: Results) -> Verdict:
         method=slide and slide.method,
         surface=slide and slide.surface,
         required=required,
-        headline=HEADLINES[status] + _giving_way(modes),
+        headline=HEADLINES[status] + _overruled(results, status) + _giving_way(modes),
         statements=tuple(statements),
     )
+
+
+def _overruled(results: Results, status: Status) -> str:
+    """Where `design.method` passes a slide that a credible method fails."""
+    lowest, target = lowest_slide(results.modes), results.model.design.target_factor
+    if status == "pass" and lowest and target and lowest.factor_of_safety < target:
+        return f" by design.method, but {lowest.label} gives {shown(lowest.factor_of_safety, target)}"
+    return ""
 
 
 def _giving_way(modes: Sequence[Mode]) -> str:

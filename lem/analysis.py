@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from slipcheck.lem.circles import SLICES, bishop_circles, result_of
-from slipcheck.lem.equilibrium import solve_slices
+from slipcheck.lem.circles import SLICES, bishop_circles
+from slipcheck.lem.equilibrium import screened_factors, solve_slices
 from slipcheck.lem.factor_search import FactorSearch
 from slipcheck.lem.layered.analysis import LayeredAnalysis
 from slipcheck.lem.layered.methods import LAYER_METHODS
 from slipcheck.lem.methods import METHODS
-from slipcheck.lem.screening import doubts, screened, signs_of
+from slipcheck.lem.screening import doubts, signs_of
 from slipcheck.lem.slice_table import slice_table
 from slipcheck.lem.slicing import Slices
 from slipcheck.lem.solution import Solution
@@ -22,7 +22,7 @@ from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.found import Found
-from slipcheck.surfaces.survey import ALONG_SEAMS, is_search, shape_of, survey
+from slipcheck.surfaces.survey import is_search, shape_of
 from slipcheck.surfaces.trace import Traces
 
 CLEARLY_HIGHER = 1.02
@@ -47,8 +47,10 @@ class Analysis(FactorSearch):
         return solve_slices(self._method, traces, kh, self._piles)
 
     def factors(self, traces: Traces, kh: float) -> tuple[Floats, Ints]:
-        slices, solution = self.solve(traces, kh)
-        return solution.factor, screened(self._method, slices, solution) if self._searched else solution.fault
+        if self._searched:
+            return screened_factors(self._method, kh, self._piles, traces)
+        solution = self.solve(traces, kh)[1]
+        return solution.factor, solution.fault
 
     def find(self, kh: float, behind: bool = False) -> Found:
         already_searched = (self.name, self.surface, self._points) == ("bishop", "circular", SLICES)
@@ -98,16 +100,6 @@ class Analysis(FactorSearch):
         )
         finding = (caution if circle.kind == "slide" else note)(NO_ROOT, text)
         return replace(circle, findings=(*circle.findings, finding))
-
-
-def along_seams(section: Section) -> SliceResult | None:
-    """Spencer's lowest slide along the bottom of a weak soil, if there is one, by a search of few parameters."""
-    try:
-        analysis, kh = Analysis(section, "spencer", "noncircular", SLICES), section.shaking.peak
-        found = survey(section, ALONG_SEAMS, analysis.objective(kh), SLICES, behind=True)
-    except NoAnswer:
-        return None
-    return analysis.detailed(result_of(found, "spencer", "noncircular"), found.traces, kh)
 
 
 def analyse(

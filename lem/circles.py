@@ -3,12 +3,10 @@
 Bishop's method has a root on nearly every circle, which the complete methods do not.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from slipcheck.lem.equilibrium import solve_slices
+from slipcheck.lem.equilibrium import screened_factors
 from slipcheck.lem.methods import METHODS
-from slipcheck.lem.screening import screened
-from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import SliceResult
 from slipcheck.model.section import Section
@@ -16,7 +14,6 @@ from slipcheck.model.shallow import slide_depth
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.found import Found
 from slipcheck.surfaces.survey import NO_LEADS, Leads, survey
-from slipcheck.surfaces.trace import Traces
 
 SLICES = 50
 MOST_LEADS = 6
@@ -55,16 +52,10 @@ def result_of(found: Found, method: str, surface: str) -> SliceResult:
 
 @lru_cache(maxsize=8)
 def _searched(section: Section, behind: bool, kh: float) -> Found | None:
-    bishop = METHODS["bishop"]
-
-    def factors(traces: Traces) -> tuple[Floats, Ints]:
-        slices, solution = solve_slices(bishop, traces, kh, piles)
-        return solution.factor, screened(bishop, slices, solution)
-
     try:
-        piles = PileRows(section)
+        objective = partial(screened_factors, METHODS["bishop"], kh, PileRows(section))
         leads = _own_leads(section, behind)
-        return survey(section, "circular", factors, SLICES, leads=leads, behind=behind, distinct=True)
+        return survey(section, "circular", objective, SLICES, leads=leads, behind=behind, distinct=True)
     except NoAnswer:
         return None
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from slipcheck.lem.methods import METHODS, Method
-from slipcheck.lem.screening import on_one_plane
+from slipcheck.lem.screening import on_one_plane, screened
 from slipcheck.lem.slicing import Slices, cut
 from slipcheck.lem.solution import Solution
 from slipcheck.lem.supports import add_point_forces, add_reinforcement
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.surfaces.crossings import PileRows
 from slipcheck.surfaces.faults import Fault
 from slipcheck.surfaces.trace import Traces
@@ -21,6 +22,12 @@ def solve_slices(method: Method, traces: Traces, kh: float, piles: PileRows) -> 
     if method.balances == "both":
         _settle_planes(slices, solution)
     return slices, solution
+
+
+def screened_factors(method: Method, kh: float, piles: PileRows, traces: Traces) -> tuple[Floats, Ints]:
+    """F and the Fault of each surface, as a search takes them."""
+    slices, solution = solve_slices(method, traces, kh, piles)
+    return solution.factor, screened(method, slices, solution)
 
 
 def _settle_planes(slices: Slices, solution: Solution) -> None:

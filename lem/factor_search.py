@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from slipcheck.lem.circles import bishop_leads, result_of
+from slipcheck.lem.seams import with_seams
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.results import SliceResult
@@ -43,6 +44,8 @@ class FactorSearch(ABC):
         """With `behind`, the slide behind a surface slide or a local failure."""
         section = self.section
         leads = bishop_leads(section, behind) if is_search(section.model, self.surface) else NO_LEADS
+        if behind and self.surface == "noncircular":
+            leads = with_seams(leads, section)
         return survey(
             section,
             self.surface,

@@ -21,18 +21,23 @@ from slipcheck.surfaces.trace import Trials
 ALONG_AN_END = np.linspace(0, 1, 5)
 
 
-def search_seams(prospect: Prospect, rng: np.random.Generator) -> list[Trials]:
-    """Search one face along every weak soil. The prospect keeps the best; the minima of each are returned."""
-    return [minima for bottom in weak_bottoms(prospect.frame) if (minima := _search_along(prospect, bottom, rng))]
+def search_seams(prospect: Prospect, rng: np.random.Generator, distinct: bool = False) -> list[Trials]:
+    """Search one face along every weak soil. The prospect keeps the best; the minima of each are returned.
+
+    With `distinct`, a soil is followed even if another is far weaker, as that may only be a skin.
+    """
+    found = (_search_along(prospect, bottom, rng, distinct) for bottom in weak_bottoms(prospect.frame))
+    return [minima for minima in found if minima]
 
 
-def _search_along(prospect: Prospect, bottom: Floats, rng: np.random.Generator) -> Trials | None:
+def _search_along(prospect: Prospect, bottom: Floats, rng: np.random.Generator, distinct: bool) -> Trials | None:
     def values_of(parameters: Floats) -> Floats:
         return evaluate_sound(prospect, _following(prospect.frame, bottom, parameters), SHARPEST_HUMP)
 
     grid = np.pad(_blocks_along(prospect.frame, bottom), ((0, 0), (0, 2)))
     values = values_of(grid)
-    starts = grid[distinct_best(np.where(values < CONTENDER * prospect.lowest, values, np.inf), grid[:, :2], 3)]
+    most = np.inf if distinct else CONTENDER * prospect.lowest
+    starts = grid[distinct_best(np.where(values < most, values, np.inf), grid[:, :2], 3)]
     if not len(starts):
         return None
     steps = np.full(starts.shape, 0.03)
@@ -59,8 +64,8 @@ def _blocks_along(frame: Frame, bottom: Floats) -> Floats:
         found = shapely.line_locate_point(ground, met)
         return np.asarray(np.where(np.isnan(found), shapely.line_locate_point(ground, dots), found))
 
-    upper = daylight([135, 120])
-    lower = daylight([-10, 15, 35])
+    upper = daylight([125])
+    lower = daylight([-5, 30])
     blocks = [
         (start, end, marks[i], marks[j])
         for i, j in combinations(range(len(feet)), 2)

@@ -86,8 +86,8 @@ def survey(
     """Raises NoAnswer with the reason.
 
     With `behind`, it looks for the slide behind a surface slide or a local failure. With `distinct`, a search of
-    circles also gives its other minima. Spirals have the friction angle mobilised at `spiral_factor`, or else at the
-    objective's own least value. With `judge_size` off, any critical surface counts as a slide.
+    circles or seams also gives its other minima. Spirals have the friction angle mobilised at `spiral_factor`, or else
+    at the objective's own least value. With `judge_size` off, any critical surface counts as a slide.
     """
     if section.overhang:
         raise NoAnswer(
@@ -114,7 +114,8 @@ def survey(
         elif name == "log_spiral":
             _search_spirals(prospect, spiral_factor)
         else:
-            search_seams(prospect, rng)
+            reached = search_seams(prospect, rng, distinct)
+            minima += _each_found(prospect, reached, behind) if distinct else []
     faults = np.sum([prospect.faults for prospect in prospects], axis=0)
     rejected = {FAULT_TEXT[fault]: int(faults[fault]) for fault in FAULT_TEXT if faults[fault]}
     best = min(prospects, key=lambda prospect: prospect.lowest)

@@ -21,11 +21,12 @@ from typer.testing import CliRunner
 
 import slipcheck
 from slipcheck.cli import app
+from slipcheck.comparisons.dam_jobs import Cell
 from slipcheck.comparisons.figures.catalogue import plots_of
 from slipcheck.comparisons.report.inputs import input_tables
 from slipcheck.comparisons.scene import scene_of
 from slipcheck.comparisons.window import Window
-from slipcheck.model.dam_results import DamCell, DamResult, LifePoint, Settlement
+from slipcheck.model.dam_results import DamResult, LifePoint, Settlement
 from slipcheck.model.results import Alternative, DesignScan, Result
 
 RELEASED = ROOT / "tests" / "data" / "first_release"
@@ -209,7 +210,7 @@ def test_seepage_a_dams_load_cases_and_a_design_scan_are_saved_drawn_and_reopene
     model = slope(DAM, SOIL | {"permeability": 1e-6}, water={"seepage": {"left_level": 8}}, mesh={"size": 1.5})
     found = tuple(Result(method="srm", factor_of_safety=factor) for factor in (1.6, 1.4))
     cells = tuple(
-        DamCell.judged("full", face, False, 1.5, (one,), None)
+        Cell("full", face, False).judged(slope(), 1.5, (one,), ())
         for face, one in zip(("upstream", "downstream"), found, strict=True)
     )
     life = tuple(
@@ -294,8 +295,8 @@ def test_a_notebook_gets_real_tables_and_names_as_text(results, page):
         ([1.6, 1.5], 1.5, "pass", "1.500"),
         ([1.6, 1.4998], 1.5, "fail", "1.4998"),
         ([1.6, None], 1.5, "undecided", "has no answer"),
-        ([1.2, None], 1.5, "fail", "below the target"),
-        ([1.6], None, "unjudged", "no design.target_factor"),
+        ([1.2, None], 1.5, "fail", "below the required"),
+        ([1.6], None, "unjudged", "No factor is required"),
         ([0.9], None, "fail", "below 1"),
     ],
 )

@@ -65,6 +65,36 @@ def test_lem_says_where_it_may_be_too_high(name, code, better):
     assert results.verdict.status == "undecided"
 
 
+@pytest.mark.parametrize("friction", [22, 24, 26])
+def test_a_slide_on_a_liner_governs_though_it_is_shallow_and_the_cover_has_a_skin(friction):
+    line = [[-15, 0], [0, 0], [60, 20], [80, 20]]
+    soils = {"cover": SAND | {"friction_angle": 32}, "liner": {"unit_weight": 18, "friction_angle": friction}}
+    model = slipcheck.Model(
+        materials=soils | {"waste": {"unit_weight": 14, "cohesion": 25, "friction_angle": 33}},
+        ground={"line": line},
+        layers=[
+            {"material": "cover", "depth": 0.7},
+            {"material": "liner", "depth": 0.8},
+            {"material": "waste", "bottom": -8},
+        ],
+    )
+    endless = 3 * math.tan(math.radians(friction))
+    assert endless < slipcheck.limit_equilibrium(model, methods=["bishop"]).verdict.factor_of_safety < 1.05 * endless
+
+
+def test_the_edge_of_a_load_on_sand_cannot_pass():
+    model = job("load_on_sand", design={"target_factor": 1.5, "surface_factor": 1})
+    results = slipcheck.limit_equilibrium(model, methods=["bishop"], surfaces=["circular"])
+    assert results.factor("bishop") > 1 and codes(results) == {"bare_load_edge"}
+    assert [statement.status for statement in results.verdict.statements if "local" in statement.text] == ["undecided"]
+
+
+def test_a_chosen_method_decides_and_the_headline_names_a_lower_one():
+    model = job("uneven_seam", design={"target_factor": 1.5, "method": "bishop"})
+    verdict = slipcheck.limit_equilibrium(model, methods=["bishop"], surfaces=["circular"]).verdict
+    assert verdict.status == "pass" and "but spencer (noncircular) gives 1.2" in verdict.headline
+
+
 def test_sound_models_are_not_marked():
     faced = job("nails_no_facing", facings=[{"levels": [0, 10], "thickness": 0.15}])
     dry = job("undrained_with_effective_strength", water={})

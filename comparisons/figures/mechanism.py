@@ -103,7 +103,9 @@ def draw_other_modes(ax: Axes, section: Section, modes: Sequence[Mode]) -> None:
     """The failures with no size, as marks on the ground; and any slide that no method's own surface shows."""
     drawn = {label_of(line) for line in ax.lines}
     for number, mode in enumerate(modes):
-        name = f"{KIND_NAMES[mode.kind]}, by {mode.label}: F = {mode.factor_of_safety:.3f}"
+        place = f" at x = {sum(mode.span) / 2:.0f}" if mode.span else ""
+        name = f"{KIND_NAMES[mode.kind]}{place}, by {mode.label}: F = {mode.factor_of_safety:.3f}"
+        name += " (may be too high)" if mode.unsafe else ""
         shown = any(text.startswith(f"{mode.label}: F = {mode.factor_of_safety:.3f}") for text in drawn)
         if mode.kind != "slide" and mode.span:
             x = sum(mode.span) / 2

@@ -3,7 +3,6 @@
 import numpy as np
 
 from slipcheck.fem.bounds.lines import approximations, extra_lines
-from slipcheck.fem.bounds.load_edges import LoadEdge, bare_edges
 from slipcheck.fem.bounds.lower import LowerBound, Standing
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
@@ -14,6 +13,7 @@ from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.findings import Finding, caution
+from slipcheck.model.load_edges import LoadEdge, bare_edges
 from slipcheck.model.mode_results import KIND_NAMES
 from slipcheck.model.results import BoundResult, Progress
 from slipcheck.model.section import SIGN, Section

@@ -1,0 +1,55 @@
+"""Spencer's lowest slides along the bottom of each weak soil, by a search of few parameters."""
+
+from contextlib import suppress
+from functools import lru_cache, partial
+
+import numpy as np
+
+from slipcheck.lem.circles import SLICES
+from slipcheck.lem.equilibrium import screened_factors
+from slipcheck.lem.methods import METHODS
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.section import Section
+from slipcheck.model.shallow import slide_depth
+from slipcheck.surfaces.crossings import PileRows
+from slipcheck.surfaces.found import Found
+from slipcheck.surfaces.survey import ALONG_SEAMS, Leads, survey
+
+SEAM_LENGTH = 3
+"""A soil is a seam to a slide that follows its bottom for this many times its thickness, and a fifth of the way."""
+
+
+@lru_cache(maxsize=8)
+def seam_slides(section: Section) -> list[Found]:
+    """The lowest first. One along a liner under a thin cover is a slide, however shallow."""
+    try:
+        objective = partial(screened_factors, METHODS["spencer"], section.shaking.peak, PileRows(section))
+        search = partial(survey, section, ALONG_SEAMS, objective, SLICES)
+        minima = search(distinct=True).minima
+    except NoAnswer:
+        return []
+    slides = [minimum for minimum in minima if minimum.kind == "slide"]
+    if minima[0].kind != "slide":
+        with suppress(NoAnswer):
+            slides.append(search(behind=True))
+    return sorted(filter(_follows_a_seam, slides), key=lambda slide: slide.factor)
+
+
+def _follows_a_seam(slide: Found) -> bool:
+    """In a thick soft layer circles are right and polylines err low, by up to 12%, so those are not counted."""
+    pieces, frame = slide.traces.pieces, slide.traces.frame
+    columns, strip = frame.columns, pieces["strip"]
+    levels = columns.at(columns.levels, (pieces["x0"] + pieces["x1"]) / 2)
+    own_soil = columns.soil[strip] == columns.soil[strip, pieces["cell"]][:, None]
+    thickness = (np.diff(levels, axis=1) * own_soil).sum(axis=1)
+    above_bottom = (pieces["y0"] + pieces["y1"]) / 2 - levels[np.arange(len(pieces)), pieces["cell"]]
+    along = above_bottom < frame.section.tolerance
+    length = np.hypot(pieces["x1"] - pieces["x0"], pieces["y1"] - pieces["y0"])
+    followed = length[along].sum()
+    return bool(followed > length.sum() / 5 and followed > SEAM_LENGTH * np.average(thickness, weights=length * along))
+
+
+def with_seams(leads: Leads, section: Section) -> Leads:
+    """For the search behind a skin, which would pass over the shallow ones among those slides."""
+    small = [slide.slip_surface for slide in seam_slides(section) if slide.depth < slide_depth(section)]
+    return leads._replace(small_slides=[*leads.small_slides, *small])
