@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -82,10 +83,10 @@ def seam_checks(section: Section, in_full: bool, progress: Progress) -> list[Sli
 def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[Result]) -> list[Result]:
     """The results, with a finding on each that the others show to be too high or too low."""
     bounds = {result.method: result for result in results if isinstance(result, BoundResult)}
-    by_elements = any(result.method == "srm" and result.slide.factor_of_safety for result in results)
+    srm = next((result.slide.factor_of_safety for result in results if result.method == "srm"), None)
 
     def judged_by_elements(result: Result) -> Result:
-        result = result.without_findings("sharp_bends") if by_elements else result
+        result = _compared_with_srm(result, srm) if srm else result
         return result.with_findings(*_below_lower_bound(section, result, bounds.get("lower_bound")))
 
     results = [result.mapped(judged_by_elements) for result in results]
@@ -94,6 +95,14 @@ def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[
     if "upper_bound" in bounds and section.model.search.face == "both" and not section.model.search.min_depth:
         others.append(bounds["upper_bound"])
     return [result.mapped(lambda one: one.with_findings(*_above_others(one, others))) for result in results]
+
+
+def _compared_with_srm(result: Result, srm: float) -> Result:
+    """A caution that asks for that comparison is only a note once it is made, unless the result still stands out."""
+    stands_out = is_credible(result) and (result.factor_of_safety or srm) * (1 + CLEARLY) < srm
+    settled = [] if stands_out else ["sharp_bends", "through_facing"]
+    findings = [replace(one, severity="note") if one.code in settled else one for one in result.findings]
+    return replace(result, findings=tuple(findings))
 
 
 def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]:

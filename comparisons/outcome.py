@@ -98,7 +98,7 @@ class Results:
         owners: dict[str, dict[str, None]] = {}
         for label, findings in labelled:
             for finding in findings:
-                first.setdefault(finding.text, finding)
+                first[finding.text] = ranked([first.get(finding.text, finding), finding])[0]
                 owners.setdefault(finding.text, {})[label] = None
         headed = [replace(first[text], text=f"{', '.join(names)}: {text}") for text, names in owners.items()]
         return ranked([*headed, *self.own_findings, *on_layer_inputs(self), *findings_of(self.model)])

@@ -131,6 +131,7 @@ def _details(result: Result, units: Units) -> list[str]:
         details += [f"{result.gap:.2%} above the lower"] if result.face and result.gap is not None else []
     if isinstance(result, SurfaceResult) and result.slip_surface:
         details.append(f"slides {result.face}, {result.slip_surface.depth:.3g} {units.length} deep")
+        details += ["out through the facing"] if result.has("through_facing") else []
         details += [f"{pile.name}: {pile.force_per_pile:,.0f} {units.force} per pile" for pile in result.pile_forces]
     if isinstance(result, StressResult):
         details += ["elastic stresses"] * (result.stresses == "elastic")

@@ -80,9 +80,6 @@ class Result:
     def with_findings(self, *more: Finding) -> Self:
         return replace(self, findings=(*self.findings, *more))
 
-    def without_findings(self, *codes: str) -> Self:
-        return replace(self, findings=tuple(one for one in self.findings if one.code not in codes), warnings=())
-
     @classmethod
     def without_answer(cls, method: str, surface: str | None, why: NoAnswer) -> Self:
         return cls(method=method, surface=surface, status=why.status, reason=str(why))
