@@ -23,6 +23,8 @@ from slipcheck.model.shallow import weakest_skin
 
 ABOVE_SLICES = 0.05
 """Slices can themselves err low by a few percent, so a factor is too high only if it is this far above theirs."""
+MESH_ERROR = 0.005
+"""About how much too high a settled srm is. What is 3% above the truth is that much less above srm."""
 NO_EDGE_FACTOR = "bare_load_edge"
 UNCHECKED = ("lower_bound", "upper_bound", "srm_3d")
 
@@ -80,6 +82,16 @@ def seam_checks(section: Section, in_full: bool, progress: Progress) -> list[Sli
     return [quick, *([full] if isinstance(full, SliceResult) and full.factor_of_safety else [])]
 
 
+def still_credible(section: Section, checks: Sequence[Result], results: Sequence[Result]) -> list[Result]:
+    """The checks, less those that the finite elements show to err low. Only they give a facing its strength."""
+    by_elements = any(result.method == "srm" and result.slide.factor_of_safety for result in results)
+    return [
+        check
+        for check in checks
+        if not (by_elements and check.has("through_facing")) and not _is_below_lower_bound(section, check, results)
+    ]
+
+
 def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[Result]) -> list[Result]:
     """The results, with a finding on each that the others show to be too high or too low."""
     bounds = {result.method: result for result in results if isinstance(result, BoundResult)}
@@ -87,14 +99,17 @@ def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[
 
     def judged_by_elements(result: Result) -> Result:
         result = _compared_with_srm(result, srm) if srm else result
-        return result.with_findings(*_below_lower_bound(section, result, bounds.get("lower_bound")))
+        if getattr(result, "surfaces_tried", None) and _is_below_lower_bound(section, result, results):
+            text = "it errs low, and is left out of the verdict: it is below the proved lower bound"
+            return result.with_findings(note(ERRS_LOW, text))
+        return result
 
-    results = [result.mapped(judged_by_elements) for result in results]
+    judged = [result.mapped(judged_by_elements) for result in results]
     # Davis's strengths answer another question, and the bounds take no notice of the user's limits.
-    others = [one for one in [*with_behind(results), *checks] if is_credible(one) and one.method != "srm_davis"]
+    others = [one for one in [*with_behind(judged), *checks] if is_credible(one) and one.method != "srm_davis"]
     if "upper_bound" in bounds and section.model.search.face == "both" and not section.model.search.min_depth:
         others.append(bounds["upper_bound"])
-    return [result.mapped(lambda one: one.with_findings(*_above_others(one, others))) for result in results]
+    return [result.mapped(lambda one: one.with_findings(*_above_others(one, others))) for result in judged]
 
 
 def _compared_with_srm(result: Result, srm: float) -> Result:
@@ -108,7 +123,7 @@ def _compared_with_srm(result: Result, srm: float) -> Result:
 def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]:
     """A given surface makes no claim to be the lowest."""
     given = isinstance(result, SurfaceResult) and not result.surfaces_tried
-    if result.factor_of_safety is None or given or result.method in UNCHECKED or result.has(NO_EDGE_FACTOR):
+    if result.factor_of_safety is None or given or result.method in UNCHECKED or result.has(NO_EDGE_FACTOR, TOO_HIGH):
         return
     alike = [one for one in others if one.factor_of_safety and kind_of_result(one) == kind_of_result(result)]
     if any(result.factor_of_safety > _most_allowed(other) for other in alike):
@@ -124,16 +139,16 @@ def _most_allowed(other: Result) -> float:
     assert other.factor_of_safety
     if isinstance(other, SurfaceResult) and other.method != "infinite_slope":
         return other.factor_of_safety * (1 + ABOVE_SLICES)
-    bracket = other.bracket if isinstance(other, ReductionResult) else None
-    return (bracket[1] if bracket else other.factor_of_safety) * (1 + CLEARLY)
+    return other.factor_of_safety * (1 + CLEARLY - (MESH_ERROR if isinstance(other, ReductionResult) else 0))
 
 
-def _below_lower_bound(section: Section, result: Result, bound: BoundResult | None) -> Iterator[Finding]:
-    """The bounds have no tension crack, so they show nothing about slices that have one."""
-    proved = bound.factor_of_safety if bound and bound.rigorous and not section.model.tension_crack else None
-    searched = isinstance(result, SliceResult) and result.surfaces_tried and is_credible(result)
-    if proved and searched and (result.factor_of_safety or math.inf) < proved and section.soils["reduced"].all():
-        yield note(ERRS_LOW, "it errs low, and is left out of the verdict: it is below the proved lower bound")
+def _is_below_lower_bound(section: Section, result: Result, results: Sequence[Result]) -> bool:
+    """For credible slices. The bounds have no tension crack, so they show nothing about slices that have one."""
+    if section.model.tension_crack or not section.soils["reduced"].all():
+        return False
+    bounds = [one for one in results if isinstance(one, BoundResult) and one.method == "lower_bound" and one.rigorous]
+    proved = max((bound.factor_of_safety or 0 for bound in bounds), default=0)
+    return isinstance(result, SliceResult) and is_credible(result) and (result.factor_of_safety or math.inf) < proved
 
 
 def _left_out(section: Section, free: Sequence[SliceResult]) -> Iterator[Finding]:

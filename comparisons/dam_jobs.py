@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slipcheck.comparisons.conclusions import concluded
 from slipcheck.comparisons.dam_states import DamStates
 from slipcheck.comparisons.judging import judge
-from slipcheck.comparisons.parts import chosen_slices, concluded, listed
+from slipcheck.comparisons.parts import chosen_slices, listed
 from slipcheck.comparisons.reduction import reduce, settle
 from slipcheck.fem.lifts import LiftedHistory
 from slipcheck.fem.scope import dilation_below_friction

@@ -1,5 +1,6 @@
 """The one rule by which factors of safety are judged, in every command and every load case."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from slipcheck.model.units import UNITS
 
 STATUSES: tuple[Status, ...] = ("fail", "undecided", "pass", "unjudged")
 """The first that any statement has is the status of them all."""
+NONE_REQUIRED = "No factor is required (design.target_factor)."
 
 
 class Governing(NamedTuple):
@@ -94,11 +96,9 @@ def _on_slide(
     if governing.factor < limit:
         yield Statement("fail", f"{text} It is below {f'the required {required:g}' if required else '1'}.")
     elif not required:
-        yield Statement("unjudged", f"{text} No factor is required (design.target_factor).")
-    elif doubts:
-        yield Statement("undecided", f"{text} It reaches the required {required:g}, but may be too high.")
+        yield Statement("unjudged", f"{text} {NONE_REQUIRED}")
     else:
-        yield Statement("pass", f"{text} It reaches the required {required:g}.")
+        yield _on_reaching(text, required, bool(doubts))
     if chosen and lowest and lowest.factor_of_safety * (1 + CLEARLY) < governing.factor:
         yield Statement(
             "unjudged", f"The lowest credible factor is {shown(lowest.factor_of_safety, limit)}, by {lowest.label}."
@@ -150,22 +150,30 @@ def _by_bounds(lower: BoundResult, upper: BoundResult, required: float | None) -
         Statement("undecided", f"{one.label} has no answer: {one.reason}.") for one in (lower, upper) if one.reason
     ]
     if high and high < limit and kind_of_result(upper) == "slide":
-        statements.insert(
-            0, Statement("fail", f"The factor of safety is at most {shown(high, limit)}, below {limit:g}.")
-        )
-    elif low and low < limit:
-        text = f"The factor of safety is at least {shown(low, limit)}, which does not show that it reaches {limit:g}."
-        statements.insert(0, Statement("undecided", text))
+        text = f"The factor of safety is at most {shown(high, limit)}, which is below {limit:g}."
+        statements.insert(0, Statement("fail", text))
     elif low:
-        reaches = (
-            f"It reaches the required {required:g}" if required else "No factor is required (design.target_factor)"
-        )
-        text = f"The factor of safety is at least {int(1000 * low) / 1000:.3f}, by the lower bound. {reaches}."
-        statements.insert(0, Statement("pass" if required else "unjudged", text))
+        statements.insert(0, _on_lower_bound(lower, required))
     if high and kind_of_result(upper) != "slide":
         text = f"The bounds are those of a {KIND_NAMES[kind_of_result(upper)]}; `srm` finds the slide behind it."
         statements.append(Statement("unjudged", text))
     return Judgement(governing, statements)
+
+
+def _on_lower_bound(lower: BoundResult, required: float | None) -> Statement:
+    low, limit = lower.factor_of_safety or 0, required or 1
+    text = f"The factor of safety is at least {math.floor(1000 * low) / 1000:.3f}, by the lower bound."
+    if low < limit:
+        return Statement("undecided", f"{text} That does not show that it reaches {limit:g}.")
+    if not required:
+        return Statement("unjudged", f"{text} {NONE_REQUIRED}")
+    return _on_reaching(text, required, lower.unsafe)
+
+
+def _on_reaching(text: str, required: float, may_be_too_high: bool) -> Statement:
+    if may_be_too_high:
+        return Statement("undecided", f"{text} It reaches the required {required:g}, but may be too high.")
+    return Statement("pass", f"{text} It reaches the required {required:g}.")
 
 
 def _is_searched(result: Result) -> bool:

@@ -7,23 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slipcheck.comparisons import blind_spots, notes
-from slipcheck.comparisons.cross_check import circle_checks, cross_checked, shallow_checks
-from slipcheck.comparisons.modes import modes_of
+from slipcheck.comparisons import notes
+from slipcheck.comparisons.conclusions import concluded
 from slipcheck.comparisons.outcome import Results
 from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
 from slipcheck.model.findings import Finding, caution, cautions, note
-from slipcheck.model.mode_results import Mode
 from slipcheck.model.results import (
     BoundResult,
     NonAssociatedResult,
     Progress,
-    ReductionResult,
     Result,
     StressResult,
-    SurfaceResult,
 )
 from slipcheck.model.schema import MeshSettings, Model
 from slipcheck.model.section import Section
@@ -90,33 +86,6 @@ def joined(section: Section, *parts: Results, checks: Sequence[Result] = ()) -> 
         stresses=next((part.stresses for part in parts if part.stresses), None),
         own_findings=(*findings, *notes.on_model(section)),
     )
-
-
-def concluded(
-    section: Section, results: Sequence[Result], more_checks: Sequence[Result] = (), as_typed: bool = True
-) -> tuple[list[Result], tuple[Mode, ...], list[Finding]]:
-    """The results with what the checks found, the modes, and the findings that belong to no result.
-
-    `as_typed` is whether the section's materials are the user's own.
-    """
-    answered = [result.slide for result in results if result.slide.factor_of_safety]
-    checks, findings = list(more_checks), list[Finding]()
-    if any(isinstance(one, ReductionResult) or getattr(one, "surfaces_tried", None) for one in answered):
-        shallow, findings = shallow_checks(section)
-        checks += [*circle_checks(section), *shallow]
-    everywhere = list(blind_spots.on_drainage(section)) if answered and as_typed else []
-    unchecked = any(isinstance(one, SurfaceResult) for one in answered) and all(one.method != "srm" for one in answered)
-    on_surfaces = list(blind_spots.on_slices_alone(section)) if unchecked else []
-
-    def with_blind_spots(result: Result) -> Result:
-        if result.factor_of_safety is None:
-            return result
-        own = [*blind_spots.on_load_edge(section, result), *(on_surfaces if isinstance(result, SurfaceResult) else ())]
-        return result.with_findings(*everywhere, *own)
-
-    checks = [with_blind_spots(check) for check in checks]
-    results = cross_checked(section, [result.mapped(with_blind_spots) for result in results], checks)
-    return results, modes_of(results, checks), findings
 
 
 def remarks(model: Model, findings: Iterable[Finding]) -> Results:

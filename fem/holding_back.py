@@ -32,12 +32,10 @@ from slipcheck.model.section import SIGN
 from slipcheck.model.shallow import LEVEL, slide_depth
 from slipcheck.model.values import Face
 
-MOST_SOLVES = 14
+MOST_SOLVES = 30
 """On one mesh."""
 MARGIN = 1.08
 """A prop is sized to lift its mechanism to this many times the factor that the wanted slide is expected to have."""
-DEEP_SHARE = 0.2
-"""A mechanism reaches a depth if this share of its shearing lies below. A circle that is 5% deeper has as much."""
 OTHER_FACE = "the face that was not asked for, by supports that only push"
 UNDER_OTHER_FACE = "the soil under that face, by props"
 
@@ -162,7 +160,7 @@ class Restraint:
 
     def _too_shallow(self, mechanism: Mechanism, added: Floats, continuum: Continuum) -> bool:
         section = continuum.section
-        if mechanism.share_at(_depths(continuum) >= slide_depth(section)) >= DEEP_SHARE:
+        if mechanism.depth >= slide_depth(section):
             return False
         if section.model.search.min_depth:
             return True

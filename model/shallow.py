@@ -20,6 +20,8 @@ from slipcheck.model.values import Face
 
 TRACE_KPA, TRACE_SHARE = 0.25, 0.002
 """Cohesion below both this and this share of gamma H is a trace, such as is given to a sand to steady a solver."""
+VENEER = 12
+"""The least length of a veneer slide, over its depth."""
 LEVEL = 0.02
 """Ground with a smaller gradient faces neither way."""
 
@@ -81,8 +83,7 @@ def kind_of(section: Section, shearing: Shearing, factor: float) -> Kind:
     outcrop = _outcrop_length(section, shearing)
     if (tiny or outcrop) and _at_a_point_force(section, shearing):
         return "local"
-    # A shallow slide that is weaker than the skin above it, as over a water table, owes that to its depth.
-    if outcrop and (tiny or _skin_factor_over(section, shearing) < 1.03 * factor):
+    if outcrop and (tiny or not _is_veneer(section, shearing, factor)):
         return "surface" if outcrop > limit else "local"
     return "slide"
 
@@ -174,11 +175,18 @@ def _skin_factors(section: Section) -> Floats:
     return np.where(exposed, soils["tan_friction"] * np.maximum(normal, 0) / np.where(exposed, driving, 1), np.inf)
 
 
-def _skin_factor_over(section: Section, shearing: Shearing) -> float:
-    """The weakest skin over the chief part of the shearing."""
+def _is_veneer(section: Section, shearing: Shearing, factor: float) -> bool:
+    """Whether a whole cover slides on its base, and is weaker there than at its skin, as with water in it.
+
+    The cover's thickness then gives it a size of its own. Sloughing at a water line is short, and is no such slide.
+    """
     low, high = np.quantile(shearing.x, (0.05, 0.95), weights=shearing.share, method="inverted_cdf")
     edges = section.columns.edges
-    return float(_skin_factors(section)[(edges[1:] >= low) & (edges[:-1] <= high)].min(initial=np.inf))
+    skin = _skin_factors(section)[(edges[1:] >= low) & (edges[:-1] <= high)].min(initial=np.inf)
+    below = shearing.y - shearing.depth / 3
+    floor = section.columns.at(section.columns.levels[:, 0], shearing.x)
+    near_base = (section.soil_at(shearing.x, below) != shearing.soil) | (below < floor)
+    return bool(1.03 * factor < skin and high - low > VENEER * shearing.depth and shearing.share[near_base].sum() > 0.3)
 
 
 def _outcrop_length(section: Section, shearing: Shearing) -> float:

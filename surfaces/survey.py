@@ -140,7 +140,8 @@ def _each_found(prospect: Prospect, reached: Sequence[Trials], behind: bool) -> 
             if factor < np.inf and (key := round(np.log(max(factor, 1e-9)), 3)) not in found:
                 traces, _ = trace(prospect.frame, trials.pick(slice(number, number + 1)), prospect.slices)
                 kind = "slide" if behind else kind_of_trace(traces, factor)
-                found[key] = Found(traces, factor, kind, min_depth=prospect.least_depth or None)
+                findings = tuple(limit_findings(traces, prospect.least_depth or 0, kind))
+                found[key] = Found(traces, factor, kind, findings, prospect.least_depth or None)
     return list(found.values())
 
 

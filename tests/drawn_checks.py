@@ -59,16 +59,16 @@ def audit(results, bound):
     most = {"slide": min(ABOVE_BOUND * (bound or np.inf), ABOVE_CIRCLE * circle)}
     # The infinite slope is a mechanism, and so an upper bound on its skin.
     skin = min((mode.factors.get("infinite_slope", np.inf) for mode in results.modes), default=np.inf)
-    shallow = min((one.factor_of_safety for one in circles if one.kind != "slide"), default=np.inf)
-    most["surface"] = min(ABOVE_BOUND * skin, ABOVE_CIRCLE * shallow)
-    # A load that ends on clean sand has a true factor of zero, so no finding on it can be a false alarm.
-    most["local"] = ABOVE_CIRCLE * shallow
+    for kind in ("surface", "local"):
+        lowest = min((one.factor_of_safety for one in circles if one.kind == kind), default=np.inf)
+        most[kind] = ABOVE_CIRCLE * lowest
+    most["surface"] = min(most["surface"], ABOVE_BOUND * skin)
     found = Audit(results.verdict.factor_of_safety, most["slide"], [], [], [], [])
     for one in searched:
         label = f"{one.label} {one.kind} {one.factor_of_safety:.3f}"
         if one.factor_of_safety > most[one.kind]:
             (found.flagged if one.unsafe else found.silent).append(label)
-        elif one.kind != "local":
+        elif one.kind != "local":  # which has no true factor for a finding to be wrong about
             (found.false_alarms if one.unsafe else found.sound).append(label)
     return found
 

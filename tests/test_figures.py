@@ -256,7 +256,7 @@ def test_the_report_in_chromium(results, folder, page, tmp_path):
     assert page.locator("h2").all_inner_texts() == order
     assert page.title() == page.inner_text("h1") == TITLE and not page.locator("script, b, img[src=x]").count()
     lowest = min(one.factor_of_safety for one in results.results if one.method in ("srm", "bishop", "spencer"))
-    assert f"{lowest:.3f}" in page.inner_text("#verdict") and "Not satisfied" in page.inner_text("#verdict")
+    assert f"{lowest:.3f}" in page.inner_text("#verdict") and "requirements are met" in page.inner_text("#verdict")
     rows = [row.replace("! ", "").split("\t")[:3] for row in page.locator("#comparison tr").all_inner_texts()]
     assert all([one.method, one.surface or "", f"{one.factor_of_safety:.3f}"] in rows for one in results.results)
     assert all(name in page.inner_text("#inputs") for name in (SOIL_NAME, SURFACE_NAME, ROW_NAME))

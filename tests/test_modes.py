@@ -4,10 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from drawn_sections import drawn_section
 from sections import SOIL, factor, job, lem, slope, srm
 
 import slipcheck
+from slipcheck.fem.continuum import Continuum
+from slipcheck.fem.holding_back import Prop, Restraint
 from slipcheck.fem.mechanism_line import mechanism_lines
+from slipcheck.meshing.generate import generate
 from slipcheck.model.section import Section
 from slipcheck.model.shallow import slide_depth
 
@@ -35,15 +39,17 @@ def test_props_are_taken_out_of_the_factor(name, low, high):
     assert found.bracket[0] == found.factor_of_safety
 
 
-def test_the_help_of_props_is_measured_rightly():
-    """Props that a deep slide must cut through leave its F as it was without them, though they raised it."""
-    clay = {"unit_weight": 20, "cohesion": 40}
-    plain = slope(soil=clay, mesh={"size": 1.5})
-    loaded = plain.model_copy(update={"loads": [{"x": [0, 1], "pressure": 400}], "search": {"min_depth": 6}})
-    deep = srm(loaded)
-    assert deep.held_share > 0.01 and deep.mechanism_depth > 6
-    circle = factor(loaded, "bishop", "circular")
-    assert deep.factor_of_safety < 1.05 * circle
+@pytest.mark.parametrize(("soil", "within"), [({"unit_weight": 20, "cohesion": 40}, 3e-3), (SOIL, 1e-2)])
+def test_the_help_of_props_is_measured_rightly(soil, within):
+    """With phi = 0, F is in proportion to the cohesion, so the correction is exact. With friction the slide moves."""
+    section = Section(slope(soil=soil))
+    continuum = Continuum(section, generate(section, 1.5))
+    everywhere = Prop(lambda mesh: np.ones(mesh.x.shape, dtype=bool), soil["cohesion"] / 4, "everything")
+    plain, propped = (
+        Restraint("right", False, False, None, props).wanted_collapse(continuum, 1e-3) for props in ([], [everywhere])
+    )
+    assert propped.collapse.factor > 1.06 * plain.collapse.factor
+    assert propped.bracket[0] == pytest.approx(plain.bracket[0], rel=within)
 
 
 def test_srm_goes_on_behind_the_edge_of_a_load():
@@ -91,25 +97,33 @@ def test_a_small_slide_counts_though_a_skin_is_lower():
     """The bank is far less deep than the slide behind the skin has to be."""
     clay = {"unit_weight": 19, "cohesion": 4, "friction_angle": 28}
     line = [[-60, -3], [-22, -3], [-20, 0], [0, 0], [90, 60], [200, 60]]
-    model = layered(line, ({"unit_weight": 20, "friction_angle": 34}, {"bottom": 0}), (clay, {"bottom": -40}))
+    model = layered(line, (SAND | {"friction_angle": 30}, {"bottom": 0}), (clay, {"bottom": -40}))
     alone = layered([[-32, -3], [-22, -3], [-20, 0], [-10, 0]], (clay, {"bottom": -9}))
-    tamer = model.model_copy(update={"materials": {"soil 0": SAND | {"friction_angle": 30}, "soil 1": clay}})
-    assert slide_depth(Section(tamer)) > 6
-    results = slipcheck.limit_equilibrium(tamer, methods=["bishop"], surfaces=["circular"])
+    assert slide_depth(Section(model)) > 6
+    results = slipcheck.limit_equilibrium(model, methods=["bishop"], surfaces=["circular"])
     assert results.modes[0].kind == "surface"
     bank = next(mode for mode in results.modes if mode.span[1] < -10)
     assert (bank.kind, bank.factor_of_safety) == ("slide", pytest.approx(factor(alone, "bishop", "circular"), rel=0.01))
 
 
-def test_a_wet_mantle_of_sand_is_a_slide_and_no_skin():
+def test_sloughing_at_the_water_line_of_a_ditch_is_no_slide():
+    """It is a little weaker than the skin above the water, and a hand deep."""
+    results = slipcheck.limit_equilibrium(drawn_section(11), methods=["bishop"], surfaces=["circular"])
+    slough = results.get("bishop")
+    assert slough.kind == "surface" and 0.05 < slough.slip_surface.depth < 0.2
+    assert results.verdict.factor_of_safety == slough.behind.factor_of_safety
+
+
+@pytest.mark.parametrize("thickness", [0.75, 3])
+def test_a_wet_mantle_of_sand_is_a_slide_and_no_skin(thickness):
     line = np.array([[-30, 0], [0, 0], [200, 70], [230, 70]])
     model = layered(
         line.tolist(),
-        (SAND, {"depth": 3}),
+        (SAND, {"depth": thickness}),
         ({"unit_weight": 23, "strength": "rigid"}, {"bottom": -10}),
-        water={"piezometric_line": (line - [0, 1]).tolist()},
+        water={"piezometric_line": (line - [0, thickness / 3]).tolist()},
     )
-    slab = (1 - 9.81 * 2 / 60 * (1 + 0.35**2)) * math.tan(math.radians(35)) / 0.35
+    slab = (1 - 9.81 * 2 / 3 / 20 * (1 + 0.35**2)) * math.tan(math.radians(35)) / 0.35
     verdict = slipcheck.limit_equilibrium(model, methods=["spencer"]).verdict
     assert slab < verdict.factor_of_safety < 1.06 * slab
 

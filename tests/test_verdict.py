@@ -11,6 +11,9 @@ from sections import ROOT, job, slope
 from test_command_line import command
 
 import slipcheck
+from slipcheck.comparisons.parts import bounded, joined, reduced, sliced
+from slipcheck.model.results import quiet
+from slipcheck.model.section import Section
 
 SAND = {"unit_weight": 20, "friction_angle": 35}
 SKIN = 2 * math.tan(math.radians(35))
@@ -112,7 +115,7 @@ def test_the_governing_factor_against_the_bounds(name, low, high):
     for result in results.results:
         if getattr(result, "surfaces_tried", None):
             assert result.slide.unsafe or result.slide.factor_of_safety < 1.03 * high
-    assert not any("errs low" in text for text in results.warnings) or name == "steep_clay_cut"
+            assert not result.slide.has("errs_low") or result.slide.factor_of_safety < high
 
 
 def test_a_polyline_that_errs_low_does_not_govern():
@@ -165,6 +168,27 @@ def test_a_sweep_judges_the_slide_and_not_the_skin(tmp_path):
     assert float(firm["factor_of_safety"]) < 1.405 < float(firm["governing_factor"]) == float(firm["slide_factor"])
     verdict = study.to_dict()["verdict"]
     assert (verdict["status"], verdict["case"], verdict["cases"]) == ("fail", 1, {"fail": 1, "pass": 1})
+
+
+def test_in_a_sweep_each_side_checks_the_other():
+    study = slipcheck.sweep(job("uneven_seam"), {"seismic.kh": [0]}, methods=["srm", "fe_stress"], workers=1)
+    srm, stress = study.rows()
+    assert not srm["unsafe"] and "may be too high" in stress["unsafe"]
+    assert stress["governing_factor"] == pytest.approx(1.29, rel=0.01)
+
+
+def test_a_circle_below_the_lower_bound_does_not_govern():
+    """Bishop's method errs low on a vertical face in frictional soil."""
+    model = slope([[0, -4], [18, -4], [18, 0], [10, 0], [10, 6], [0, 6]], SAND | {"cohesion": 15})
+    section = Section(model)
+    results = joined(
+        section,
+        reduced(section, quiet, False)[0],
+        bounded(section, 0.05, quiet),
+        sliced(section, ["bishop"], ["circular"], quiet),
+    )
+    assert results.get("bishop").has("errs_low") and not results.get("srm").unsafe
+    assert results.factor("lower_bound") < results.verdict.factor_of_safety < 1.01 * results.factor("upper_bound")
 
 
 def test_reliability_gives_the_probability_of_the_slide():

@@ -11,7 +11,7 @@ from slipcheck.comparisons.dam_views import COLUMNS, cell_name, slides_of
 from slipcheck.comparisons.figures.factors import ROW_HEIGHT, name_rows
 from slipcheck.comparisons.figures.plot import Plot
 from slipcheck.comparisons.figures.section import on_section
-from slipcheck.comparisons.figures.style import COLOURS, MARKERS, line_style
+from slipcheck.comparisons.figures.style import COLOURS, MARKERS, UNSAFE_RING, line_style
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.dam_results import LifePoint
 from slipcheck.model.results import SurfaceResult
@@ -43,7 +43,7 @@ def factor_plots(results: Results) -> Iterator[Plot]:
                 if factor:
                     ax.plot(factor, row, MARKERS[number], label=COLUMNS[number], gid=cell_name(cell), **style)
                 if factor and slide and slide.unsafe:
-                    ax.plot(factor, row, ".", color="#b3261e", ms=3, label="may be too high", gid=cell_name(cell))
+                    ax.plot(factor, row, gid=cell_name(cell), **UNSAFE_RING)
             if cell.required:
                 ax.plot(cell.required, row, "k|", markersize=9, mew=1.5, label="required", gid=cell_name(cell))
         name_rows(ax, [cell_name(cell) for cell in cells], 3)

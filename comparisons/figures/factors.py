@@ -1,12 +1,11 @@
 """F by method."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from matplotlib.axes import Axes
 
 from slipcheck.comparisons.figures.plot import Plot, wrapped
-from slipcheck.comparisons.figures.style import COLOURS, SINGLE
+from slipcheck.comparisons.figures.style import COLOURS, SINGLE, UNSAFE_RING
 from slipcheck.comparisons.modes import ERRS_LOW, with_behind
 from slipcheck.comparisons.outcome import Results
 from slipcheck.model.results import ReductionResult, Result, SliceResult, StressResult
@@ -23,10 +22,9 @@ def factor_plots(results: Results) -> Iterator[Plot]:
                 continue
             kinds = (ReductionResult, StressResult, SliceResult, object)
             kind = next(number for number, kind in enumerate(kinds) if isinstance(result, kind))
-            style: dict[str, Any] = {"color": COLOURS[kind], "markersize": 4.5, "gid": _name(result)}
+            ax.plot(factor, row, "sDo^"[kind], color=COLOURS[kind], markersize=4.5, gid=_name(result))
             if result.unsafe:
-                style |= {"fillstyle": "none", "label": "! may be too high"}
-            ax.plot(factor, row, "sDo^"[kind], **style)
+                ax.plot(factor, row, gid=_name(result), **UNSAFE_RING)
         if target := results.model.design.target_factor:
             ax.axvline(target, color="0.3", linestyle="--", lw=0.8, label=f"target, {target:g}")
         name_rows(ax, [_name(result) for result in found])

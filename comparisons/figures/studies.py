@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from slipcheck.comparisons.figures.factors import ROW_HEIGHT, name_rows
 from slipcheck.comparisons.figures.plot import Plot, wrapped
-from slipcheck.comparisons.figures.style import COLOURS, DOUBLE, MARKERS, SINGLE, line_style, marked_style
+from slipcheck.comparisons.figures.style import COLOURS, DOUBLE, MARKERS, SINGLE, UNSAFE_RING, line_style, marked_style
 from slipcheck.comparisons.sweeps.keys import Key
 from slipcheck.comparisons.sweeps.study import Series, Study
 from slipcheck.comparisons.sweeps.tables import shown
@@ -72,7 +72,7 @@ def _sweep(study: Study, factors: dict[Series, Floats]) -> Plot:
 
     def mark_unsafe(ax: Axes, axis: _Axis, series: Series) -> None:
         if (doubted := study.tally.unsafe[series]).any():
-            ax.plot(axis.x[doubted], factors[series][doubted], "x", color="#b3261e", ms=4, label="may be too high")
+            ax.plot(axis.x[doubted], factors[series][doubted], **UNSAFE_RING)
 
     def finish(ax: Axes, axis: _Axis) -> None:
         if target and not any(key.path[-1] == "target_factor" for key in study.cases.keys):

@@ -21,6 +21,16 @@ FORMATS = ("png", "svg", "pdf")
 COLOURS = ("#003f88", "#d55e00", "#000000", "#009e73", "#b0408f", "#3d9fd9", "#7a5c00")
 _PATTERNS = (6, 2), (1.2, 1.2), (6, 1.5, 1.2, 1.5), (3, 3), (6, 1.2, 1, 1.2, 1, 1.2), (12, 1.5), (1, 1, 1, 4)
 DASHES = ("-", *((0, pattern) for pattern in _PATTERNS))
+UNSAFE_RING: dict[str, Any] = {
+    "label": "may be too high",
+    "linestyle": "",
+    "marker": "o",
+    "markersize": 8.5,
+    "markeredgewidth": 0.7,
+    "fillstyle": "none",
+    "color": "#b3261e",
+}
+"""Drawn round a factor that has an unsafe finding."""
 MARKERS = "osD^vP*X"
 SOIL_COLOURS = ("#f3ecdc", "#d5dfcb", "#e3d5c3", "#d3dbe3", "#e8dade", "#e6e6c4", "#cfe0dc", "#dcd6e6")
 SOIL_HATCHES = ("", "..", "//", "\\\\", "--", "oo", "xx", "||", "++")

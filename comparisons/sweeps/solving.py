@@ -2,10 +2,13 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from slipcheck import __version__
 from slipcheck.comparisons import studies
+from slipcheck.comparisons.cross_check import cross_checked
 from slipcheck.comparisons.judging import judge
 from slipcheck.comparisons.model_copy import keys_of
 from slipcheck.comparisons.modes import with_behind
@@ -18,6 +21,7 @@ from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
 from slipcheck.model.findings import unsafe_text
 from slipcheck.model.results import quiet
 from slipcheck.model.schema import Model
+from slipcheck.model.section import Section
 
 Outcome = dict[str, Any]
 """One row's share that comes from solving: the COLUMNS."""
@@ -91,24 +95,36 @@ def failed(methods: Sequence[str], status: str, reason: str) -> list[Outcome]:
 
 def _outcomes(job: dict[str, Any]) -> list[Outcome]:
     known, model = analyses(), None
-    outcomes: list[Outcome] = []
-    solved: list[Results] = []
-    for analysis in dict.fromkeys(known[method] for method in job["methods"]):
-        methods = [method for method in job["methods"] if known[method] is analysis]
+    groups: dict[Analysis, list[str]] = {}
+    for method in job["methods"]:
+        groups.setdefault(known[method], []).append(method)
+    solved: dict[Analysis, Results] = {}
+    failures: dict[Analysis, list[Outcome]] = {}
+    for analysis, methods in groups.items():
         try:
             model = model or changed(job["model"], job["paths"], job["values"])
-            results = analysis(model, methods, job["surfaces"])
+            solved[analysis] = analysis(model, methods, job["surfaces"])
         except ModelError as error:
-            outcomes += failed(methods, "invalid", str(error))
+            failures[analysis] = failed(methods, "invalid", str(error))
         except NoAnswer as why:
-            outcomes += failed(methods, why.status, str(why))
+            failures[analysis] = failed(methods, why.status, str(why))
         except Exception as error:  # noqa: BLE001  a fault of ours in one case must not cost the others
-            outcomes += failed(methods, "crashed", f"{type(error).__name__}: {error}")
-        else:
-            solved.append(results)
-            outcomes += [outcome for method in methods for outcome in _read(results, method)]
-    whole = len(solved) == len({known[method] for method in job["methods"]})
-    return [outcome | _verdict(solved, whole) for outcome in outcomes]
+            failures[analysis] = failed(methods, "crashed", f"{type(error).__name__}: {error}")
+    solved = dict(zip(solved, _checked_together(list(solved.values())), strict=True))
+    verdict = _verdict(list(solved.values()), whole=not failures)
+    outcomes: list[Outcome] = []
+    for analysis, methods in groups.items():
+        outcomes += failures.get(analysis) or [row for method in methods for row in _read(solved[analysis], method)]
+    return [outcome | verdict for outcome in outcomes]
+
+
+def _checked_together(solved: list[Results]) -> list[Results]:
+    """Each analysis of a case, with a finding on any factor that another shows to be too high."""
+    if len(solved) < 2:
+        return solved
+    results = [result for one in solved for result in one.results]
+    checked = iter(cross_checked(Section(solved[0].model), results, ()))
+    return [replace(one, results=tuple(islice(checked, len(one.results)))) for one in solved]
 
 
 def _verdict(solved: Sequence[Results], whole: bool) -> Outcome:
