@@ -63,23 +63,28 @@ def shallow_checks(section: Section) -> tuple[list[SliceResult], list[Finding]]:
     return checks, findings
 
 
-def seam_checks(section: Section, in_full: bool, progress: Progress) -> list[SliceResult]:
-    """Spencer's lowest polyline, if a quick search along each weak soil shows that circles miss it."""
+def polyline_checks(section: Section, in_full: bool, progress: Progress) -> list[SliceResult]:
+    """Spencer's polylines, where they are clearly below the circles: along a weak soil, or behind reinforcement.
+
+    The slow search is made only if `in_full`, and only where there is reinforcement or the quick one found a seam.
+    """
     from slipcheck.lem.analysis import Analysis, analyse
     from slipcheck.lem.circles import SLICES, result_of
     from slipcheck.lem.seams import seam_slides
 
-    slides = seam_slides(section)
     circle = next((one.factor_of_safety for one in circle_checks(section) if one.kind == "slide"), None)
-    if not slides or slides[0].factor * (1 + CLEARLY) > (circle or math.inf):
-        return []
-    spencer = Analysis(section, "spencer", "noncircular", SLICES)
-    quick = spencer.detailed(result_of(slides[0], "spencer", "noncircular"), slides[0].traces, section.shaking.peak)
-    if not in_full:
-        return [quick]
-    progress("spencer: noncircular, as a weak layer is lower than the circles")
-    full = analyse(section, "spencer", "noncircular").slide
-    return [quick, *([full] if isinstance(full, SliceResult) and full.factor_of_safety else [])]
+    most = (circle or math.inf) / (1 + CLEARLY)
+    checks = []
+    for slide in seam_slides(section)[:1]:
+        if slide.factor < most:
+            spencer = Analysis(section, "spencer", "noncircular", SLICES)
+            quick = result_of(slide, "spencer", "noncircular")
+            checks.append(spencer.detailed(quick, slide.traces, section.shaking.peak))
+    if in_full and (checks or section.reinforcement):
+        progress("spencer: noncircular, to check the circles")
+        full = analyse(section, "spencer", "noncircular").slide
+        checks += [full] if isinstance(full, SliceResult) and (full.factor_of_safety or math.inf) < most else []
+    return checks
 
 
 def still_credible(section: Section, checks: Sequence[Result], results: Sequence[Result]) -> list[Result]:

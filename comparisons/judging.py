@@ -86,7 +86,7 @@ def _on_slide(
     if governing is None:
         why = f"design.method is {chosen}, which gave no factor for a slide here"
         if not chosen:
-            why = "no method that a verdict goes by gave a factor for a slide; design.method can choose another"
+            why = "none of srm, bishop, spencer and morgenstern_price gave a factor for a slide"
         yield Statement("undecided" if required else "unjudged", f"There is no governing factor of safety: {why}.")
         return
     text = f"The governing factor of safety is {shown(governing.factor, limit)}, by {governing.label}"

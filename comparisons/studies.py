@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from slipcheck.comparisons import notes
-from slipcheck.comparisons.cross_check import seam_checks
+from slipcheck.comparisons.cross_check import polyline_checks
 from slipcheck.comparisons.outcome import Results
 from slipcheck.comparisons.parts import (
     bounded,
@@ -165,7 +165,7 @@ def limit_equilibrium(
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
     results = [result for part in parts for result in part.results]
     searched = {result.surface for result in results if getattr(result, "surfaces_tried", None)}
-    checks = seam_checks(section, not surfaces, progress) if searched and "noncircular" not in searched else []
+    checks = polyline_checks(section, not surfaces, progress) if searched and "noncircular" not in searched else []
     return joined(section, water, *parts, remarks(model, notes.on_pile_forces(results)), checks=checks)
 
 
@@ -177,7 +177,7 @@ def stress_method(
 
     names = surface_names(dry_section(model).model, listed(surfaces))
     section, water = section_of(model, progress)
-    checks = seam_checks(section, False, progress) if "circular" in names else []
+    checks = polyline_checks(section, False, progress) if "circular" in names else []
     return joined(section, water, stressed(section, names, elastic, progress)[0], checks=checks)
 
 

@@ -54,13 +54,6 @@ def as_text(shown: RenderableType) -> str:
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def warning_list(warnings: Iterable[str]) -> Table:
-    table = Table.grid(padding=(0, 1))
-    for warning in warnings:
-        table.add_row(Text("-", "yellow"), literal(warning))
-    return table
-
-
 def plain_table(*left: str, right: tuple[str, ...] = ()) -> Table:
     table = Table(*left, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in right:

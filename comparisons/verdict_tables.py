@@ -58,4 +58,4 @@ def finding_lines(findings: Sequence[Finding]) -> Iterator[RenderableType]:
         yield lines
     if count := sum(finding.severity == "note" for finding in findings):
         notes = "1 note" if count == 1 else f"{count} notes"
-        yield literal(f"{notes} on defaults and unused inputs: see the report, or `findings` with --json", "dim")
+        yield literal(f"{notes} on defaults and unused inputs: --json and any report list them", "dim")

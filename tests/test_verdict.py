@@ -150,6 +150,12 @@ def test_the_nailed_cut_is_not_failed_by_a_sliver():
     assert sum(finding.severity != "note" for finding in results.findings) <= 3
 
 
+def test_lem_finds_the_wedge_behind_the_nails():
+    """Circles give 1.84 there, and strength reduction 1.63."""
+    results = slipcheck.limit_equilibrium(slipcheck.load(ROOT / "examples" / "nailed_cut.toml"), methods=["bishop"])
+    assert results.get("bishop").unsafe and results.verdict.factor_of_safety == pytest.approx(1.63, rel=0.03)
+
+
 def test_an_unsafe_factor_is_marked_wherever_it_is_shown(tmp_path):
     results = slipcheck.limit_equilibrium(job("gravity_wall"), methods=["bishop", "spencer"], surfaces=["circular"])
     results.save(tmp_path)

@@ -18,16 +18,18 @@ from slipcheck.comparisons.parts import joined, listed, reduced, section_of
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
-from slipcheck.model.findings import unsafe_text
+from slipcheck.model.findings import ranked, unsafe_text
 from slipcheck.model.results import quiet
 from slipcheck.model.schema import Model
 from slipcheck.model.section import Section
+from slipcheck.model.slips import findings_of
 
 Outcome = dict[str, Any]
-"""One row's share that comes from solving: the COLUMNS."""
+"""One row's share that comes from solving: the COLUMNS, and under `ranks` the code and severity of each warning."""
 COLUMNS = (
     *("method", "surface", "factor_of_safety", "status", "reason", "face", "depth", "warnings"),
     *("kind", "slide_factor", "unsafe", "verdict", "governing_factor", "governing_method", "governing_surface"),
+    "shallow_factor",
 )
 DEFAULT_METHODS = ("spencer",)
 Analysis = Callable[[Model, list[str], list[str]], Results]
@@ -136,11 +138,13 @@ def _verdict(solved: Sequence[Results], whole: bool) -> Outcome:
     judgement = judge(model, results, modes, model.design.target_factor)
     factor, method, surface, _ = judgement.governing or (None,) * 4
     status = judgement.status if whole or judgement.status == "fail" else "undecided"
-    return {"verdict": status, "governing_factor": factor, "governing_method": method, "governing_surface": surface}
+    shallow = next((mode.factor_of_safety for mode in modes if mode.kind != "slide"), None)
+    governing = {"governing_factor": factor, "governing_method": method, "governing_surface": surface}
+    return {"verdict": status, **governing, "shallow_factor": shallow}
 
 
 def _read(results: Results, method: str) -> list[Outcome]:
-    shared = [*results.notes, *(finding.text for finding in on_layer_inputs(results)), *results.model.warnings]
+    shared = [*results.own_findings, *on_layer_inputs(results), *findings_of(results.model)]
     outcomes = []
     for result in (result for result in results.results if result.method == method):
         surface = getattr(result, "slip_surface", None)
@@ -149,5 +153,7 @@ def _read(results: Results, method: str) -> list[Outcome]:
         outcome["slide_factor"] = result.slide.factor_of_safety if result.slide.kind == "slide" else None
         findings = [finding for one in with_behind([result]) for finding in one.findings]
         outcome["unsafe"] = unsafe_text(findings)
-        outcomes.append(outcome | {"warnings": [*dict.fromkeys(finding.text for finding in findings), *shared]})
+        findings = ranked([*findings, *shared])
+        outcome["warnings"] = [finding.text for finding in findings]
+        outcomes.append(outcome | {"ranks": [(finding.code, finding.severity) for finding in findings]})
     return outcomes or failed([method], "not_applicable", "no dilation_angle is below its friction_angle; use srm")

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,6 +17,7 @@ from slipcheck.comparisons.sweeps.keys import as_read
 from slipcheck.comparisons.sweeps.solving import COLUMNS, Outcome
 from slipcheck.comparisons.sweeps.verdicts import CaseVerdicts, StudyVerdict
 from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.findings import Finding, cautions, ranked, unsafe
 from slipcheck.model.schema import Model
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_WARNINGS = 200
 """Different ones that are counted; the rows have them all."""
+MOST_SHOWN = 8
 
 
 class Series(NamedTuple):
@@ -43,7 +45,7 @@ class Tally(NamedTuple):
     """Cases in which something that was asked for has no answer."""
     reasons: dict[str, tuple[int, int, str]]
     """For each status: how many cases had it, the first of them, and its reason."""
-    warnings: Counter[str]
+    findings: Counter[Finding]
     unsafe: dict[Series, Mask]
     """The cases in which the factor may be too high."""
     shallow: dict[Series, Floats]
@@ -77,7 +79,8 @@ class Study:
             head = {"case": case + 1} | ({"name": self.cases.name(case)} if self.cases.name else {})
             head |= {key.name: value for key, value in zip(self.cases.keys, self.values(case), strict=True)}
             for outcome in outcomes:
-                yield head | dict.fromkeys(COLUMNS) | outcome | {"warnings": " | ".join(outcome["warnings"] or ())}
+                row = {column: outcome.get(column) for column in COLUMNS}
+                yield head | row | {"warnings": " | ".join(outcome["warnings"] or ())}
 
     def values(self, case: int) -> list[Any]:
         """As a table shows them, with a list as text."""
@@ -93,18 +96,27 @@ class Study:
         return not self.tally.unanswered
 
     @property
-    def warnings(self) -> list[str]:
-        """The study's own, then the commonest of its cases'."""
-        counted = [
-            f"in {count:,} of {self.cases.size:,} cases: {text}" for text, count in self.tally.warnings.most_common(8)
-        ]
-        more = ["the warnings column of the table has more"] * (len(self.tally.warnings) > len(counted))
+    def findings(self) -> list[Finding]:
+        """The study's own, and the gravest and commonest of its cases'."""
+        size, counts = self.cases.size, self.tally.findings
         doubted = [
-            f"{series}: F may be too high in {cases.sum():,} of {self.cases.size:,} cases; the unsafe column says why"
+            unsafe(
+                "unsafe_cases",
+                f"{series}: F may be too high in {cases.sum():,} of {size:,} cases; see the unsafe column",
+            )
             for series, cases in self.tally.unsafe.items()
             if cases.any()
         ]
-        return [*doubted, *self.notes, *counted, *more]
+        chief = ranked(finding for finding, _ in counts.most_common())[:MOST_SHOWN]
+        counted = [replace(one, text=f"in {counts[one]:,} of {size:,} cases: {one.text}") for one in chief]
+        if len(counts) > len(chief):
+            counted.append(Finding("more", chief[-1].severity, "the warnings column of the table has more"))
+        return ranked([*doubted, *cautions("study", self.notes), *counted])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The texts of the findings."""
+        return [finding.text for finding in self.findings]
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `--json` prints. The rows are in the CSV."""
@@ -123,6 +135,7 @@ class Study:
             "verdict": plain(self.verdict),
             "factors": [_summed_up(series, factors) for series, factors in self.tally.factors.items()],
             "reliability": [asdict(one) for one in self.reliability],
+            "findings": plain(self.findings),
             "warnings": self.warnings,
         }
 
@@ -147,11 +160,18 @@ def _summed_up(series: Series, factors: Floats) -> dict[str, Any]:
     return series._asdict() | {"answers": len(known)} | dict(zip(("lowest", "median", "highest"), ends, strict=True))
 
 
+def _findings_of(outcome: Outcome) -> list[Finding]:
+    texts = outcome["warnings"] or ()
+    if "ranks" not in outcome:
+        return cautions("unranked", texts)
+    return [Finding(code, severity, text) for (code, severity), text in zip(outcome["ranks"], texts, strict=True)]
+
+
 def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
     factors: dict[Series, Floats] = {}
     reasons: dict[str, tuple[int, int, str]] = {}
-    warnings: Counter[str] = Counter()
-    unsafe: dict[Series, Mask] = {}
+    findings: Counter[Finding] = Counter()
+    doubted: dict[Series, Mask] = {}
     shallow: dict[Series, Floats] = {}
     verdicts = CaseVerdicts(size)
     unanswered, ran = 0, set()
@@ -163,9 +183,9 @@ def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
         for one in counted:
             if (series := Series(one["method"], one["surface"])) not in factors:
                 factors[series] = np.full(size, np.nan)
-                unsafe[series] = np.zeros(size, dtype=bool)
+                doubted[series] = np.zeros(size, dtype=bool)
                 shallow[series] = np.full(size, np.nan)
-            unsafe[series][case] = bool(one.get("unsafe"))
+            doubted[series][case] = bool(one.get("unsafe"))
             if one.get("kind") in ("surface", "local"):
                 shallow[series][case] = one["slide_factor"] or np.nan
             factors[series][case] = np.inf if one["status"] == "no_collapse" else one["factor_of_safety"] or np.nan
@@ -175,8 +195,8 @@ def tally_of(cases: Iterable[list[Outcome]], size: int) -> Tally:
             count, first, why = reasons.get(status, (0, case + 1, reason))
             reasons[status] = count + 1, first, why
         unanswered += bool(missed)
-        texts = dict.fromkeys(text for one in outcomes for text in one["warnings"] or ())
-        warnings.update(text for text in texts if text in warnings or len(warnings) < MOST_WARNINGS)
+        own = dict.fromkeys(finding for one in outcomes for finding in _findings_of(one))
+        findings.update(finding for finding in own if finding in findings or len(findings) < MOST_WARNINGS)
     # A case that could not be built names no surface, and is a gap in each of the method's series.
     kept = {series: values for series, values in factors.items() if series.surface or series.method not in ran}
-    return Tally(kept, unanswered, reasons, warnings, unsafe, shallow, verdicts)
+    return Tally(kept, unanswered, reasons, findings, doubted, shallow, verdicts)

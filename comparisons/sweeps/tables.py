@@ -7,8 +7,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from slipcheck.comparisons.sweeps.study import Series, Study
-from slipcheck.comparisons.text import literal, plain_table, warning_list
-from slipcheck.comparisons.verdict_tables import marked, verdict_lines
+from slipcheck.comparisons.text import literal, plain_table
+from slipcheck.comparisons.verdict_tables import finding_lines, marked, verdict_lines
 
 MOST_ROWS, MOST_COLUMNS = 40, 8
 """A sweep with more cases, or more keys and methods, is summed up."""
@@ -30,7 +30,7 @@ def render(study: Study) -> RenderableType:
     for status, (count, first, reason) in tally.reasons.items():
         which = f"case {first}" if count == 1 else f"{count:,} cases, such as case {first}"
         parts.append(literal(f"No answer ({status}) in {which}: {reason}"))
-    return Group(*parts, *[warning_list(study.warnings)] * bool(study.warnings))
+    return Group(*parts, *finding_lines(study.findings))
 
 
 def _table(left: list[str], right: list[str]) -> Table:

@@ -40,12 +40,16 @@ class CaseVerdicts:
     def __init__(self, size: int) -> None:
         self.factors = np.full(size, np.nan)
         """The governing factor of each case: NaN for none, and infinity where nothing collapses."""
+        self._shallow = np.inf
+        self._saved_without = 0
         self._statuses: Counter[str] = Counter()
         self._lowest: tuple[int, Outcome] | None = None
 
     def add(self, case: int, outcomes: Sequence[Outcome]) -> None:
         first = outcomes[0]  # each row of a case has that case's verdict
         self._statuses[first.get("verdict") or "undecided"] += 1
+        self._saved_without += "verdict" not in first and first["status"] == "ok"
+        self._shallow = min(self._shallow, first.get("shallow_factor") or np.inf)
         if factor := first.get("governing_factor"):
             self.factors[case] = factor
             if self._lowest is None or factor < self._lowest[1]["governing_factor"]:
@@ -60,7 +64,8 @@ class CaseVerdicts:
         factor, method, surface = (lowest.get(f"governing_{key}") for key in ("factor", "method", "surface"))
         statements = []
         if reliability and (chance := reliability.probability_of_failure) is not None:
-            text = f"By the governing factor of each sample, the probability of failure is {chance:.3g}."
+            text = f"By the governing factor of each sample, the probability of failure is {chance:.3g}"
+            text += f" (95% interval {reliability.interval[0]:.3g} to {reliability.interval[1]:.3g})."
             statements.append(Statement("unjudged", text))
         if factor and method:
             by = label_of(method, surface)
@@ -71,13 +76,17 @@ class CaseVerdicts:
         counts = {status: self._statuses[status] for status in STATUSES if self._statuses[status]}
         if not reliability:
             statements.append(Statement(status, f"Cases: {', '.join(f'{n:,} {name}' for name, n in counts.items())}."))
+        if self._saved_without:
+            text = f"{self._saved_without:,} cases were saved with no verdict; delete cases.jsonl to solve them again."
+            statements.append(Statement("undecided", text))
+        shallow = f"; a surface slide or local failure has F = {shown(self._shallow, 1)}" if self._shallow < 1 else ""
         return StudyVerdict(
             status=status,
             factor_of_safety=factor,
             method=method,
             surface=surface,
             required=required,
-            headline=HEADLINES[status],
+            headline=HEADLINES[status] + shallow,
             statements=tuple(statements),
             case=case,
             cases=dict(counts.items()),
