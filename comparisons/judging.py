@@ -51,7 +51,7 @@ def judge(model: Model, results: Sequence[Result], modes: Sequence[Mode], requir
         return _by_bounds(bounds["lower_bound"], bounds["upper_bound"], required)
     governing = _governing(model, results, modes)
     statements = list(_on_slide(model, governing, lowest_slide(modes), required))
-    if governing and required and not any(_is_searched(result) for result in results):
+    if governing and required and not any(_is_searched(result.slide) for result in results):
         statements.append(Statement("undecided", "Only given surfaces were tried; a search may find a lower factor."))
     by_elements = any(result.method == "srm" for result in results)
     if governing and governing.surface == "noncircular" and not by_elements:
@@ -177,4 +177,4 @@ def _on_reaching(text: str, required: float, may_be_too_high: bool) -> Statement
 
 
 def _is_searched(result: Result) -> bool:
-    return bool(result.slide.factor_of_safety and (not isinstance(result, SurfaceResult) or result.surfaces_tried))
+    return bool(result.factor_of_safety and (not isinstance(result, SurfaceResult) or result.surfaces_tried))

@@ -164,7 +164,7 @@ def limit_equilibrium(
     if not methods:
         parts = [part for part in parts if any(result.status != "not_applicable" for result in part.results)]
     results = [result for part in parts for result in part.results]
-    searched = {result.surface for result in results if getattr(result, "surfaces_tried", None)}
+    searched = {result.surface for result in results if getattr(result.slide, "surfaces_tried", None)}
     checks = polyline_checks(section, not surfaces, progress) if searched and "noncircular" not in searched else []
     return joined(section, water, *parts, remarks(model, notes.on_pile_forces(results)), checks=checks)
 

@@ -98,6 +98,10 @@ class Restraint:
                 collapse = collapse_in(space, load, loading.size, self.guess or space.rough_factor(), width)
             except Undecided as why:
                 collapse, undecided = why.so_far, why
+            except NoAnswer as why:
+                if self.props and why.status == "no_collapse":  # which is the props' doing, and no sign of safety
+                    raise NoAnswer(f"nothing is left to collapse once it holds back {self.props[-1].holds}") from None
+                raise
             mechanism = Mechanism(system, collapse)
             prop = self._prop_for(mechanism, collapse.runs, added, continuum, supports is not None)
             if prop is None:

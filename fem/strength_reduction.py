@@ -207,7 +207,7 @@ class Refiner:
             return "the mesh size is fixed"
         if self._settled():
             return f"F changed by less than {100 * self._stopping.change:g}%"
-        if skin and abs(self.factor / skin.factor - 1) < self._stopping.change / 2:
+        if skin and abs(self.factor - skin.factor) < skin.factor * self._stopping.change / 2:
             return "F is that of the infinite slope"
         if self.kind == "local" and count > 2:
             return "a local failure only shrinks on finer meshes"

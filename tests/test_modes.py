@@ -106,6 +106,24 @@ def test_a_small_slide_counts_though_a_skin_is_lower():
     assert (bank.kind, bank.factor_of_safety) == ("slide", pytest.approx(factor(alone, "bishop", "circular"), rel=0.01))
 
 
+def test_the_slide_is_found_behind_a_cover_that_seepage_lifts():
+    clay = {"unit_weight": 19, "cohesion": 25, "friction_angle": 25}
+    water = {"piezometric_line": [[-20, 0], [0, 0], [3.5, 3.75], [30, 6]]}
+    line = [[-20, 0], [0, 0], [7, 7.5], [30, 7.5]]
+    model = layered(line, (SAND, {"depth": 0.4}), (clay, {"bottom": -8}), water=water)
+    results = slipcheck.strength_reduction(model)
+    slices = slipcheck.limit_equilibrium(model.model_copy(update={"design": {"target_factor": 1.3}}), methods="bishop")
+    circle = slices.get("bishop").behind
+    assert slices.verdict.status == "pass"
+    assert results.get("srm").behind.factor_of_safety == pytest.approx(circle.factor_of_safety, rel=0.04)
+    assert "a surface slide has F = 0.0" in results.verdict.headline
+
+
+def test_a_depth_that_no_slide_can_reach_is_no_sign_of_safety():
+    found = srm(slope(search={"min_depth": 30}), mesh_size=3)
+    assert found.status == "no_solution" and "search.min_depth" in found.reason
+
+
 def test_sloughing_at_the_water_line_of_a_ditch_is_no_slide():
     """It is a little weaker than the skin above the water, and a hand deep."""
     results = slipcheck.limit_equilibrium(drawn_section(11), methods=["bishop"], surfaces=["circular"])
