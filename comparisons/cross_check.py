@@ -119,15 +119,17 @@ def cross_checked(section: Section, results: Sequence[Result], checks: Sequence[
 
 def _compared_with_srm(result: Result, srm: float) -> Result:
     """A caution that asks for that comparison is only a note once it is made, unless the result still stands out."""
-    stands_out = is_credible(result) and (result.factor_of_safety or srm) * (1 + CLEARLY) < srm
+    stands_out = (
+        is_credible(result) and result.kind == "slide" and (result.factor_of_safety or srm) * (1 + CLEARLY) < srm
+    )
     settled = [] if stands_out else ["sharp_bends", "through_facing"]
     findings = [replace(one, severity="note") if one.code in settled else one for one in result.findings]
     return replace(result, findings=tuple(findings))
 
 
 def _above_others(result: Result, others: Sequence[Result]) -> Iterator[Finding]:
-    """A given surface makes no claim to be the lowest."""
-    given = isinstance(result, SurfaceResult) and not result.surfaces_tried
+    """A surface that the user gave makes no claim to be the lowest."""
+    given = isinstance(result, SurfaceResult) and not (result.surfaces_tried or result.has("traced"))
     if result.factor_of_safety is None or given or result.method in UNCHECKED or result.has(NO_EDGE_FACTOR, TOO_HIGH):
         return
     alike = [one for one in others if one.factor_of_safety and kind_of_result(one) == kind_of_result(result)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -90,10 +91,14 @@ class _Laboratory:
         return _explanation(self._srm, rival, self._pairs(rival))
 
     def on_traced(self, stresses: StressMethod | None) -> tuple[Result, ...]:
-        results = [result for _, result in self._traced]
+        results = self._sound()
         results += [stresses.on(surface.name, surface) for surface, _ in self._traced] if stresses else []
         traced = note("traced", "its surface was traced from the mechanism, to compare with and not to judge by")
-        return tuple(result.with_findings(traced) for result in results)
+        # What is odd about such a surface changes nothing in how the run should be read.
+        return tuple(
+            replace(result, findings=(*(replace(one, severity="note") for one in result.findings), traced))
+            for result in results
+        )
 
     def _pairs(self, rival: Result) -> Iterator[Pair]:
         """A difference in what is modelled goes first, as it would also change the shape of the slide."""
@@ -122,11 +127,15 @@ class _Laboratory:
 
     def _shapes(self, rival: Result) -> Iterator[Pair]:
         factor = self._srm.factor_of_safety
-        sound = [result.factor_of_safety or 0 for _, result in self._traced if not result.has("fails_screen")]
+        sound = [result.factor_of_safety or 0 for result in self._sound()]
         yield Pair("surface shape", "by Spencer on the traced mechanism", factor, min(sound, default=None))
         for other in self._rivals:
             if other is not rival and rival.surface == "circular" and not self._elsewhere(other):
                 yield Pair("surface shape", f"by {other.label}", factor, other.factor_of_safety)
+
+    def _sound(self) -> list[Result]:
+        """Spencer's results on the traced lines, less false roots, which can be any number at all."""
+        return [result for _, result in self._traced if not result.has("fails_screen")]
 
     def _elsewhere(self, slices: Result) -> bool:
         one, other = extent_of(slices), extent_of(self._srm)

@@ -134,11 +134,11 @@ def _on_shallow(model: Model, modes: Sequence[Mode], governing: Governing | None
 
 
 def _on_missing(model: Model, results: Sequence[Result]) -> Iterator[Statement]:
-    """A method that the verdict goes by might have been the lowest. It may pass over a surface that it cannot take."""
+    """A method that the verdict goes by might have been the lowest. One that cannot take the model leaves it to the rest."""
     counted = (model.design.method,) if model.design.method else (*CREDIBLE, "seepage")
     for result in results:
-        if (slide := result.slide).status not in ("ok", "not_applicable"):
-            status: Status = "undecided" if result.method in counted else "unjudged"
+        if result.method in counted and (slide := result.slide).status not in ("ok", "not_applicable"):
+            status: Status = "unjudged" if slide.status == "unsupported" else "undecided"
             yield Statement(status, f"{slide.label} has no answer: {slide.reason}.")
 
 

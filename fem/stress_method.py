@@ -20,7 +20,7 @@ from slipcheck.fem.support_forces import support_forces
 from slipcheck.meshing.generate import SectionMesh, standard_mesh
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.findings import caution
+from slipcheck.model.findings import note
 from slipcheck.model.results import Fields, Progress, StressResult, quiet
 from slipcheck.model.section import Section
 from slipcheck.model.shallow import skin_findings
@@ -98,7 +98,7 @@ class StressMethod:
         if is_search(section.model, surface) and found.kind == "slide" and not behind:
             findings += skin_findings(self._section, found.factor, within_limits=True)
         if fallback:
-            findings.append(caution("elastic_stresses", fallback))
+            findings.append(note("elastic_stresses", fallback))
         return StressResult(
             method="fe_stress",
             surface=surface,

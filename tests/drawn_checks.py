@@ -52,9 +52,8 @@ def main_job(model):
 def audit(results, bound):
     """`bound` is an upper bound on the lowest slide, or None."""
     section = section_of(results.model, quiet)[0]
-    searched = [one for one in with_behind(results.results) if getattr(one, "surfaces_tried", True)]
-    searched = [one for one in searched if one.factor_of_safety]
-    circles = [one for one in searched if one.method in ("bishop", "spencer") and one.surface == "circular"]
+    answers = [one for one in with_behind(results.results) if one.factor_of_safety]
+    circles = [one for one in answers if one.method in ("bishop", "spencer") and one.surface == "circular"]
     circle = min([random_circles(section), *(one.factor_of_safety for one in circles if one.kind == "slide")])
     most = {"slide": min(ABOVE_BOUND * (bound or np.inf), ABOVE_CIRCLE * circle)}
     # The infinite slope is a mechanism, and so an upper bound on its skin.
@@ -64,7 +63,7 @@ def audit(results, bound):
         most[kind] = ABOVE_CIRCLE * lowest
     most["surface"] = min(most["surface"], ABOVE_BOUND * skin)
     found = Audit(results.verdict.factor_of_safety, most["slide"], [], [], [], [])
-    for one in searched:
+    for one in answers:
         label = f"{one.label} {one.kind} {one.factor_of_safety:.3f}"
         if one.factor_of_safety > most[one.kind]:
             (found.flagged if one.unsafe else found.silent).append(label)
