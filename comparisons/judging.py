@@ -134,7 +134,7 @@ def _on_shallow(model: Model, modes: Sequence[Mode], governing: Governing | None
 
 
 def _on_missing(model: Model, results: Sequence[Result]) -> Iterator[Statement]:
-    """A method that the verdict goes by might have been the lowest. One that cannot take the model leaves it to the rest."""
+    """A credible method might have been the lowest. One that cannot take the model leaves it to the rest."""
     counted = (model.design.method,) if model.design.method else (*CREDIBLE, "seepage")
     for result in results:
         if result.method in counted and (slide := result.slide).status not in ("ok", "not_applicable"):
