@@ -5,11 +5,11 @@ import pytest
 from sections import ROW, SLOPE, keys, published, random_keys, slope, srm, transformed
 
 import slipcheck
-from slipcheck.fem.bounds.load_edges import bare_edges
 from slipcheck.fem.bounds.lower import LowerBound
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.upper import UpperBound
 from slipcheck.meshing.generate import generate
+from slipcheck.model.load_edges import bare_edges
 from slipcheck.model.section import Section
 
 LEVEL = [[0, -6], [24, -6], [24, 0], [0, 0]]

@@ -142,4 +142,4 @@ def test_a_skin_too_thin_for_the_mesh_is_found():
     skin, slide = results.modes[:2]
     assert found == {}  # the slides agree
     assert (skin.kind, skin.factor_of_safety) == ("surface", pytest.approx(math.tan(math.radians(30)) / 0.5, rel=1e-3))
-    assert results.get("srm").has("skin_not_resolved") and results.verdict.factor_of_safety == slide.factor_of_safety
+    assert results.get("srm").unsafe and results.verdict.factor_of_safety == slide.factor_of_safety

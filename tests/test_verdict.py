@@ -43,7 +43,7 @@ def test_a_skin_is_judged_only_against_its_own_factor(surface_factor, status):
     model = slope(soil=SAND, design={"target_factor": 1.405, "surface_factor": surface_factor})
     results = slipcheck.limit_equilibrium(model, methods=["bishop"])
     assert results.modes[0].factor_of_safety == pytest.approx(SKIN, rel=1e-3)
-    assert results.verdict.status == status and "surface slide" in results.verdict.statements[1].text
+    assert results.verdict.status == status and "surface slide" in results.verdict.statements[-1].text
 
 
 def test_lem_looks_along_a_seam_unasked():
