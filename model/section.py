@@ -39,7 +39,7 @@ class WaterField(NamedTuple):
     line: Floats
     """Sets the ponds, and the soil that has its saturated weight."""
     pressure: Callable[[Floats, Floats, Ints], Floats]
-    """At x and y, in the material of that index."""
+    """At x and y, in the material of that index. Suction is negative."""
     open_ground: bool
     """Whether the pore pressure at the ground is that of the water on it."""
 
@@ -213,8 +213,18 @@ class Section:
     def pore_pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pore pressure that counts in each point's material: by ru, by the water line, or none if undrained."""
         overburden = self.overburden(x, y) if follows_overburden(self.soils).any() else 0.0
-        below_line = self.water.pressure(x, y, soil) if self.water else self.water_pressure(x, y)
-        return pore_pressure_in(self.soils[soil], below_line, overburden)
+        return pore_pressure_in(self.soils[soil], np.maximum(self.groundwater(x, y, soil), 0.0), overburden)
+
+    def groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """The pressure that `[water]` gives in each point's material, whether or not it counts there.
+
+        Above the water it is negative: that is the suction. Where the material has no water at all it is zero.
+        """
+        if self.water:
+            return self.water.pressure(x, y, soil)
+        if self.water_line is None:
+            return np.zeros(len(x))
+        return self.water_unit_weight * (self.columns.at(self.columns.water, x) - y)
 
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
