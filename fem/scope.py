@@ -11,6 +11,7 @@ ELASTOPLASTIC = Scope(
         has.GEOMETRY,
         has.WEIGHT,
         has.MOHR_COULOMB,
+        *has.STRENGTH_BY_PLACE,
         has.PLASTICITY,
         has.STIFFNESS,
         has.WATER_LINE,
@@ -67,7 +68,10 @@ STRIP = ELASTOPLASTIC.without(
 NON_ASSOCIATED = ELASTOPLASTIC.without({has.LEAST_DEPTH: "it cannot hold back shallow slides; remove search.min_depth"})
 
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
-SEEPAGE = Scope(takes=_FLOW, passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.LINE_LOADS}) - _FLOW)
+SEEPAGE = Scope(
+    takes=_FLOW,
+    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.LINE_LOADS, has.CURVED_ENVELOPES}) - _FLOW,
+)
 """The flow is not coupled to the stresses, and passes through piles and facings."""
 
 
@@ -77,4 +81,4 @@ def kh_directions(section: Section) -> list[Face]:
 
 
 def dilation_below_friction(section: Section) -> bool:
-    return bool(non_associated(section.soils[section.region_soils]).any())
+    return bool(non_associated(section.soils[section.strength_soils]).any())

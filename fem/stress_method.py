@@ -22,7 +22,6 @@ from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.findings import note
 from slipcheck.model.physics.failure_kinds import surface_slide_findings
-from slipcheck.model.physics.strength import shear_strength
 from slipcheck.model.progress import Progress, quiet
 from slipcheck.model.results.factors import StressResult
 from slipcheck.model.results.fields import Fields
@@ -159,7 +158,7 @@ class StressMethod:
         stress = field.at(x, just_above, soil)
         stress[2] *= frame.sign  # xy in the frame in which the mass slides towards +x
         normal, shear = normal_and_shear(stress, drop / length, run / length)
-        strength = shear_strength(self._section.soils[soil], y, normal)
+        strength = self._section.strength(x, y, soil, normal).shear_strength(normal)
         return {"x": x, "y": y, "length": length, "normal_stress": normal, "shear_stress": shear, "strength": strength}
 
     def _factors(self, traces: Traces) -> tuple[Floats, Ints]:

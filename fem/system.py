@@ -266,7 +266,7 @@ class System(Structure):
         of_springs = np.hstack([*(member.limits(reduction) for member in self.members), of_supports])
         if self.props is not None:
             reduction = reduction._replace(added_cohesion=self.props)
-        return Limits(reduction.yield_surface(self.continuum.soils, self.continuum.y), of_springs)
+        return Limits(reduction.yield_surface(self.continuum.strength), of_springs)
 
     def carried_over(self, old: Self, state: State) -> State:
         """Members that `old` has keep their forces. The others start unstressed, and count displacement from here.

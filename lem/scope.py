@@ -10,6 +10,7 @@ VERTICAL_SLICES = Scope(
         has.GEOMETRY,
         has.WEIGHT,
         has.MOHR_COULOMB,
+        *has.STRENGTH_BY_PLACE,
         has.WATER_LINE,
         has.SEEPAGE,
         has.PONDS,

@@ -17,7 +17,6 @@ from skfem import Mesh, MeshTri
 from slipcheck.meshing.plan import bar_lines, pile_lines
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.geometry.faces import Batter, low_batters
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.section import Section
 
 TRIANGLE_AREA = 0.41
@@ -221,8 +220,9 @@ def _cohesionless_outcrops(section: Section) -> list[_Feature]:
     """Cohesionless soil can slide wherever it comes out on a slope, however narrow the outcrop."""
     height = section.height
     found = []
-    for polygon, soil in zip(section.polygons, section.soils[section.region_soils], strict=True):
-        if strength_at(soil, section.top).cohesion != 0 or soil["rigid"]:
+    for polygon, soil in zip(section.polygons, section.region_soils, strict=True):
+        x, y = shapely.get_coordinates(polygon).T
+        if section.strength(x, y, np.array(soil)).cohesion.all() or section.soils["rigid"][soil]:
             continue
         outcrops = shapely.LineString(section.ground).intersection(polygon.buffer(section.tolerance))
         for outcrop in shapely.get_parts(outcrops):

@@ -10,8 +10,10 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from slipcheck.model.laws.law import LAWS, Envelope, Law, UndrainedStrength
 from slipcheck.model.physics.pore_pressure import follows_overburden
 from slipcheck.model.schema.annotations import holds_of
+from slipcheck.model.schema.inputs import Material
 from slipcheck.model.section import Section
 
 
@@ -52,6 +54,13 @@ def _has_varying_stiffness(section: Section) -> bool:
     return any(not isinstance(pile.bending_stiffness, float | None) for pile in section.model.piles)
 
 
+def _keys_of_laws(kind: type[Law]) -> dict[str, str]:
+    laws = [law for law in LAWS.values() if issubclass(law, kind)]
+    keys = {"materials": " ".join(f"strength={law.word} {law.key()}" for law in laws)}
+    tables = [law for law in laws if holds_of(Material)[law.key()].table]
+    return keys | {f"materials.{law.key()}": " ".join(law.model_fields) for law in tables}
+
+
 _BAR = "name tensile_strength spacing bond_strength head_capacity axial_stiffness action=active"
 _CELLS = "upstream upstream_earthquake downstream downstream_earthquake"
 
@@ -74,6 +83,13 @@ MOHR_COULOMB = _feature(
     "Mohr-Coulomb strength",
     {"materials": "cohesion friction_angle cohesion_gradient cohesion_datum drainage=undrained strength=rigid"},
 )
+COHESION_FROM_TOP = _feature("cohesion that counts from the top of its material", {"materials": "cohesion_datum=top"})
+CURVED_ENVELOPES = _feature("a curved envelope", _keys_of_laws(Envelope))
+STRENGTH_BY_OVERBURDEN = _feature("undrained strength from effective stress", _keys_of_laws(UndrainedStrength))
+STRENGTH_ABOVE_WATER = _feature("another strength above the water", {"materials": "above_water"})
+SUCTION = _feature("strength from suction", {"materials": "suction_angle max_suction"})
+STRENGTH_BY_PLACE = {COHESION_FROM_TOP, STRENGTH_BY_OVERBURDEN, STRENGTH_ABOVE_WATER, SUCTION}
+"""Those that `Section.strength` makes into a plain c and phi at each point."""
 PLASTICITY = _feature("dilation and tensile strength", {"materials": "dilation_angle tensile_strength reduced"})
 STIFFNESS = _feature("soil stiffness", {"materials": "youngs_modulus poissons_ratio"})
 

@@ -14,14 +14,12 @@ from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
 from slipcheck.model.physics.pore_pressure import pore_pressure_in, water_pressure
-from slipcheck.model.physics.strength import (
-    strength_at,
-)
+from slipcheck.model.physics.strength import coulomb_line, linear_cohesion
 from slipcheck.model.scratch import try_writing
 from slipcheck.model.source_digest import source_digest
 
 # Kernels call the very functions that NumPy code calls, so that a law cannot differ between the two.
-for _law in (strength_at, water_pressure, pore_pressure_in):
+for _law in (coulomb_line, linear_cohesion, water_pressure, pore_pressure_in):
     register_jitable(_law)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])

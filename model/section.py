@@ -18,7 +18,8 @@ from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.geometry.wall import Wall
 from slipcheck.model.physics.pore_pressure import follows_overburden, pore_pressure_in, water_pressure
 from slipcheck.model.physics.seismic import seismic_profile_of
-from slipcheck.model.physics.soils import soil_table
+from slipcheck.model.physics.soils import soil_table, solved_laws
+from slipcheck.model.physics.strength import Strength, is_plain, strength_in, with_those_above_water
 from slipcheck.model.schema.inputs import Inputs
 from slipcheck.model.schema.loads import Load
 from slipcheck.model.schema.piles import Pile
@@ -56,6 +57,9 @@ class Section:
         self.water = water
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
+        self.laws = solved_laws(model)
+        self.plain_strength = is_plain(self.soils, self.laws)
+        """Whether it is Coulomb's everywhere, and varies with elevation at most."""
         self.region_soils = [list(model.materials).index(region.material) for region in model.regions]
         tiling, ends = tiling_and_ends(model)
         self.polygons = tiling.polygons
@@ -225,6 +229,41 @@ class Section:
         if self.water_line is None:
             return np.zeros(len(x))
         return self.water_unit_weight * (self.columns.at(self.columns.water, x) - y)
+
+    def strength(self, x: Floats, y: Floats, soil: Ints, normal: Floats | None = None) -> Strength:
+        """In each point's material. The arguments broadcast. `normal` is where a curved envelope's tangent is taken."""
+        x, y, soil = np.broadcast_arrays(x, y, soil)
+        return strength_in(self, x, y, soil, normal)
+
+    def consolidation_stress(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """The vertical effective stress that sets an undrained strength. It counts neither loads nor suction."""
+        overburden = self.overburden(x, y)
+        ru = np.array([np.nan if one.ru is None else one.ru for one in self.model.materials.values()])[soil]
+        pressure = np.where(np.isnan(ru), np.maximum(self.groundwater(x, y, soil), 0.0), ru * overburden)
+        return np.asarray(np.maximum(overburden - pressure, 0.0))
+
+    def top_of(self, x: Floats, soil: Ints) -> Floats:
+        """The highest elevation of each material on the vertical through x; the ground's where it has none."""
+        columns = self.columns
+        strip, across = columns.locate(x)
+        level = self._top_levels[strip, soil]
+        left, right = columns.levels[strip, level].T
+        return np.asarray(left + (right - left) * across)
+
+    @cached_property
+    def strength_soils(self) -> Ints:
+        """The materials whose strength counts somewhere: those of the regions, and those named by `above_water`."""
+        return with_those_above_water(self.soils, np.array(self.region_soils))
+
+    @cached_property
+    def _top_levels(self) -> Ints:
+        """(strips, materials) indices into `columns.levels`."""
+        columns = self.columns
+        found = np.repeat(columns.cells[:, None], len(self.soils), axis=1)
+        for cell, soil in enumerate(columns.soil.T):
+            (strips,) = np.nonzero((cell < columns.cells) & (soil != AIR))
+            found[strips, soil[strips]] = cell + 1
+        return found
 
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])

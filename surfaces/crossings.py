@@ -9,7 +9,6 @@ from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.geometry.reinforcement import available_tension
 from slipcheck.model.physics.pile_resistance import MODE_TEXT, Mode
 from slipcheck.model.physics.row_force import RowForce, pull_at_head, rows_of
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.results.factors import PileForce
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.schema.values import Face
@@ -140,7 +139,8 @@ def _cuts(traces: Traces, element: Reinforcement) -> BarCrossing:
     if element.orientation == "axial":
         # An element that the slide would shorten carries nothing. The mass lifts off its base at the friction angle,
         # which is also as far as an element's force helps.
-        tan_phi = strength_at(frame.soils[frame.columns.soil[base["strip"], base["cell"]]], y).tan_friction
+        soil = frame.columns.soil[base["strip"], base["cell"]]
+        tan_phi = frame.section.strength(*frame.to_section(x, y), soil).tan_friction
         stretched = outward[1] * (sin - tan_phi * cos) - outward[0] * (cos + tan_phi * sin) > 0
         pull = outward
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import shapely
 
 from slipcheck.comparisons.verdict.cross_check import NO_EDGE_FACTOR, lowest_circle
@@ -10,7 +11,6 @@ from slipcheck.model.errors import point_text
 from slipcheck.model.findings import Finding, unsafe
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.physics.load_edges import REMEDY, bare_edges
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.results.factors import Result
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.section import Section
@@ -80,9 +80,11 @@ def _walls(section: Section) -> Iterator[Finding]:
 def _structural_regions(section: Section) -> list[shapely.Geometry]:
     """Those that are rigid, or far stronger than their own height asks. Ground that reaches an end is none."""
     found = []
-    for polygon, soil in zip(section.polygons, section.soils[section.region_soils], strict=True):
+    for polygon, index in zip(section.polygons, section.region_soils, strict=True):
         left, bottom, right, top = polygon.bounds
-        strong = soil["rigid"] or strength_at(soil, top).cohesion > STRUCTURAL * soil["unit_weight"] * (top - bottom)
+        soil = section.soils[index]
+        strength = section.strength(np.array([(left + right) / 2]), np.array([top]), np.array([index]))
+        strong = soil["rigid"] or strength.cohesion[0] > STRUCTURAL * soil["unit_weight"] * (top - bottom)
         if strong and section.left + section.tolerance < left and right < section.right - section.tolerance:
             found.append(polygon)
     return found

@@ -10,7 +10,8 @@ from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.geometry.anchors import lies_on, plate_width
 from slipcheck.model.geometry.tiling import REACH
-from slipcheck.model.physics.strength import strength_at, tensile_strength
+from slipcheck.model.laws.law import UndrainedStrength
+from slipcheck.model.physics.strength import tensile_strength
 from slipcheck.model.results.checks import Explanation
 from slipcheck.model.results.factors import Result, SurfaceResult
 from slipcheck.model.results.result_set import ResultSet
@@ -90,7 +91,7 @@ def _idle_keys(section: Section, material: Material) -> Iterator[tuple[str, str]
         yield "permeability", "there is no [water.seepage]"
         if section.water_line is None and not any(water.piezometric_line for water in waters):
             yield "saturated_unit_weight", "there is no water line"
-    if material.drainage == "undrained":
+    if material.drainage == "undrained" and not isinstance(material.law, UndrainedStrength):
         yield "ru", "the material is undrained"
     if not material.cohesion_gradient:
         yield "cohesion_datum", "there is no cohesion_gradient"
@@ -102,8 +103,8 @@ def _on_load_ends(section: Section) -> Iterator[Finding]:
     for number, load in enumerate(section.model.loads, 1):
         x = np.array(load.x)
         y = np.array([section.ground_at(end) for end in x]) - section.tolerance
-        soils = section.soils[section.soil_at(x, y)]
-        cohesionless = (strength_at(soils, y).cohesion == 0) & ~soils["rigid"]
+        strength = section.strength(x, y, section.soil_at(x, y))
+        cohesionless = (strength.cohesion == 0) & ~strength.rigid
         inside = (x > section.left) & (x < section.right)
         if (cohesionless & inside & (np.array(load.pressure) > 0)).any():
             yield note(
@@ -154,7 +155,7 @@ def on_row(name: str, pile: Pile) -> Iterator[Finding]:
 
 
 def on_slices(section: Section) -> Iterator[Finding]:
-    soils = section.soils[sorted(set(section.region_soils))]
+    soils = section.soils[section.strength_soils]
     soils = soils[~soils["rigid"]]
     unused = {
         "dilation_angle": dilation_below_friction(section),

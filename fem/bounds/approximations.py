@@ -6,7 +6,7 @@ With any of them, the bounds are those of a slightly different problem, and are 
 import numpy as np
 
 from slipcheck.fem.bounds.problem import Problem
-from slipcheck.model.physics.strength import frictionless, steepest_gradient, strength_at
+from slipcheck.model.physics.strength import frictionless, steepest_gradient
 
 
 def approximations(problem: Problem) -> list[str]:
@@ -37,8 +37,7 @@ def _pore_pressure_error(problem: Problem) -> float:
 def _cohesion_has_kinks(problem: Problem) -> bool:
     """Whether, at any integration point, it is not what the corners' values give."""
     continuum = problem.continuum
-    soils = continuum.soils[:, None]
-    interpolated = strength_at(soils, problem.corners[..., 1]).cohesion @ continuum.linear_shapes
-    actual = strength_at(soils, continuum.y).cohesion
+    interpolated = problem.at_corners.cohesion @ continuum.linear_shapes
+    actual = continuum.strength.cohesion
     allowed = problem.section.tolerance * steepest_gradient(continuum.soils) + 1e-9 * interpolated.max()
     return bool(np.abs(interpolated - actual).max() > allowed)

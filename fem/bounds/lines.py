@@ -7,7 +7,7 @@ import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.pore_pressure import follows_overburden, follows_water
-from slipcheck.model.physics.strength import kink_levels, strength_at
+from slipcheck.model.physics.strength import kink_levels
 from slipcheck.model.section import Section
 
 MOST_BENDS = 16
@@ -40,7 +40,7 @@ def extra_lines(section: Section) -> list[Floats]:
 
 def _level_kinks(section: Section) -> Iterator[Floats]:
     """The elevations at which cohesion or kh stops being linear."""
-    levels = list(kink_levels(section.soils[section.region_soils]))
+    levels = list(kink_levels(section.soils[section.strength_soils]))
     if not section.kh_profile.uniform:
         levels.extend(section.kh_profile.levels)
     for y in np.unique(levels):
@@ -81,7 +81,7 @@ def _sharp_bends(section: Section) -> list[tuple[float, float]]:
     x, y = section.ground[1:-1].T
     just_under = y - section.tolerance
     # A crest needs one only if it is loaded, or has no cohesion to make up for a single element.
-    even_at_crest = strength_at(section.soils[section.soil_at(x, just_under)], just_under).cohesion == 0
+    even_at_crest = section.strength(x, just_under, section.soil_at(x, just_under)).cohesion == 0
     for load in section.model.loads:
         even_at_crest |= (min(load.x) < x) & (x < max(load.x))
     sharpness = np.where(even_at_crest, np.abs(turn), turn)

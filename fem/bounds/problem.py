@@ -12,6 +12,7 @@ from slipcheck.fem.elements.loading import Loading
 from slipcheck.fem.plasticity.reduced_strength import Reduction
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.physics.strength import Strength
 from slipcheck.model.schema.values import Face
 from slipcheck.model.section import SIGN, Section
 
@@ -30,19 +31,20 @@ class Problem:
         """The nodal forces of the six-node triangles."""
         self.corners = mesh.triangles.p.T[mesh.triangles.t.T]
         """(elements, 3, 2) x and y. Corner c of element e has the number 3 e + c."""
+        self.at_corners = section.strength(self.corners[..., 0], self.corners[..., 1], mesh.soil[:, None])
         self.active = ~self._bedrock()
         """The elements that take part. Bedrock only acts as a support."""
         self.active_corners = np.repeat(self.active, 3)
         self.reduced = np.repeat(self.continuum.soils["reduced"][self.active], 3)
         """Which active corners have their strength divided by F."""
 
-    def strength(self, factor: float, y: Floats) -> Floats:
-        """(active corners, 3) reduced c cos phi, sin phi and tensile strength, at (elements, 3) elevations."""
-        return Reduction(factor).yield_surface(self.continuum.soils, y)[self.active].reshape(-1, 3)
+    def strength(self, factor: float, full: Strength) -> Floats:
+        """(active corners, 3) reduced c cos phi, sin phi and tensile strength, from those at (elements, 3) points."""
+        return Reduction(factor).yield_surface(full)[self.active].reshape(-1, 3)
 
     def corner_strength(self, factor: float) -> Floats:
-        """The same, at the corners' own elevations."""
-        return self.strength(factor, self.corners[..., 1])
+        """The same, at the corners themselves."""
+        return self.strength(factor, self.at_corners)
 
     def corner_continuum(self) -> Continuum:
         """The continuum of the upper bound: its integration points are the corners, and its bedrock is fixed.
@@ -56,6 +58,7 @@ class Problem:
         continuum.gradients = gradients_of(Basis(self.mesh.triangles, ElementTriP2(), quadrature=_CORNER_RULE))
         drawn_inwards = (self.corners + self.corners.sum(axis=1, keepdims=True)) / 4
         continuum.x, continuum.y = np.moveaxis(drawn_inwards, 2, 0)
+        continuum.strength = self.section.strength(continuum.x, continuum.y, continuum.soil[:, None])
         continuum.fixed = continuum.fixed.copy()
         continuum.fixed.reshape(-1, 2)[continuum.nodes[~self.active]] = True
         return continuum

@@ -56,7 +56,7 @@ class UpperBound:
         pressure = self.pressure[problem.active].ravel()
         trial = self.estimate.collapse_factor
         for _ in range(ATTEMPTS):
-            strength = problem.strength(trial, self._continuum.y)
+            strength = problem.strength(trial, self._continuum.strength)
             optimum = widest_margin(equations, problem.load[free], strength, problem.reduced, pressure, self.scale)
             velocity = np.zeros(self._continuum.unknowns)
             velocity[free] = optimum.multipliers

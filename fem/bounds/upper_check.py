@@ -46,7 +46,7 @@ def check_mechanism(
     compression = -xx - yy
     shear = np.hypot(xx - yy, xy)
     all_strain = float((shear + np.abs(compression)).sum()) + 1e-300
-    strength = problem.strength(factor, continuum.y)
+    strength = problem.strength(factor, continuum.strength)
 
     flow_error = float(_off_the_flow_rule(strength, compression, shear).sum()) / all_strain
     load_work = float(np.einsum("i,i", problem.load, velocity))

@@ -18,7 +18,6 @@ from scipy.spatial import KDTree
 from slipcheck.fem.collapse.mechanism import Mechanism
 from slipcheck.fem.elements.continuum import Continuum
 from slipcheck.model.arrays import Floats, Mask
-from slipcheck.model.physics.strength import strength_at
 
 Region = Callable[[Continuum], Mask]
 """Gives (elements, points) of any mesh, so that a zone outlasts the mesh on which it was found."""
@@ -64,5 +63,5 @@ def shallow_soil(mechanism: Mechanism, depth: float) -> Region:
 
 def gain_per_cohesion(mechanism: Mechanism, factor: float, continuum: Continuum, points: Mask) -> float:
     """The share by which unit cohesion at these points raises the mechanism's factor."""
-    tan_phi = strength_at(continuum.soils, continuum.y.mean(axis=1)).tan_friction
+    tan_phi = continuum.strength.tan_friction.mean(axis=1)
     return float(mechanism.shear_work(points) / np.hypot(factor, tan_phi[points.any(axis=1)].mean()))

@@ -47,6 +47,8 @@ class Body:
 
         self.soil = soil
         self.soils = section.soils[soil]
+        self.strength = section.strength(self.x, self.y, soil[:, None])
+        """At the integration points."""
         self.moduli = lame_constants(self.soils)
         self.placed = np.ones(len(self.nodes), dtype=bool)
         """The elements that are in place."""
@@ -95,6 +97,7 @@ class Continuum(Body):
         part.placed = shapely.contains_xy(section.outline, x, y)
         part.soil = section.soil_at(x, y)  # what was dug out may have been filled with another
         part.soils = section.soils[part.soil]
+        part.strength = section.strength(self.x, self.y, part.soil[:, None])
         part.moduli = lame_constants(part.soils) * np.where(part.placed, 1, ABSENT_STIFFNESS)[:, None]
         part.fixed = self.fixed | ~self.unknowns_of(part.placed)
         first, second = self.mesh.triangles.f2t  # the elements on the two sides of each edge; -1 for none

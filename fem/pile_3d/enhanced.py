@@ -23,7 +23,6 @@ from slipcheck.fem.elements.continuum import Body
 from slipcheck.fem.elements.loading import Loading
 from slipcheck.meshing.strip import StripMesh
 from slipcheck.model.arrays import Floats, Mask
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.section import Section
 
 TALLEST = 2
@@ -57,7 +56,7 @@ class EnhancedBody(Body):
         x = self.x.mean(axis=1)
         y = self.y.mean(axis=1)
         vertical_stress = self.section.overburden(x, y) - self.section.pore_pressure(x, y, self.soil)
-        cohesion, tan_phi = strength_at(self.soils, y)
+        cohesion, tan_phi = self.section.strength(x, y, self.soil).line
         height = np.ptp(self.basis.doflocs[1, self.nodes], axis=1)
         error = self.soils["unit_weight"] * tan_phi * height
         return np.asarray(error <= TALLEST * (cohesion + vertical_stress * tan_phi))

@@ -6,6 +6,7 @@ A pile is linear elastic. Its interface is a thin layer of the soil beside it, w
 
 from collections.abc import Collection
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from slipcheck.meshing.strip import FACETS, StripMesh, dissection_ranks
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.physics.pile_pressure import pile_stiffness
-from slipcheck.model.physics.strength import as_interface
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN, Section
 
@@ -37,7 +37,7 @@ class Strip(Structure):
         self.mesh = mesh
         self._most_factorisations = np.inf
         body = EnhancedBody(section, mesh)
-        self.soils = body.soils
+        self.strength = body.strength
         self.points: Floats = body.basis.doflocs.T
         """(nodes, 3)."""
         self.width = float(self.points[:, 2].max())
@@ -61,16 +61,16 @@ class Strip(Structure):
     def with_piles(self, rows: Collection[int]) -> "Strip":
         """The same mesh and matrix, with these rows' piles, interfaces and head restraints in place."""
         soils = self.body.soils.copy()
+        strength = self.body.strength
         for row in rows:
             pile = self.section.model.piles[row]
             in_pile = self.mesh.pile(row)
             soils["modulus"][in_pile] = modulus_of(self.section, pile)
             soils["poisson"][in_pile] = PILE_POISSON
-            soils["rigid"][in_pile] = True  # it never yields
-            in_interface = self.mesh.interface_of(row)
-            soils[in_interface] = as_interface(soils[in_interface], pile.interface_ratio)
+            strength = replace(strength, rigid=strength.rigid | in_pile[:, None])  # it never yields
+            strength = strength.as_interface(self.mesh.interface_of(row)[:, None], pile.interface_ratio)
         strip = copy(self)
-        strip.soils = soils
+        strip.strength = strength
         strip.moduli = lame_constants(soils)
         strip.springs = self._restraints_of(rows)
         vars(strip).pop("elastic", None)  # the cached tangent is that of the old moduli
@@ -86,7 +86,7 @@ class Strip(Structure):
         return super().stiffness(tangent)
 
     def limits(self, reduction: Reduction) -> Limits:
-        return Limits(reduction.yield_surface(self.soils, self.body.y), unlimited(self.springs.size))
+        return Limits(reduction.yield_surface(self.strength), unlimited(self.springs.size))
 
     def _restraints_of(self, rows: Collection[int]) -> Springs:
         """The other rows' springs stay, with no stiffness, so that the matrix keeps its pattern."""

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.model.arrays import Floats, Records
-from slipcheck.model.physics.strength import strength_at, tan_dilation, tensile_strength
+from slipcheck.model.arrays import Floats
+from slipcheck.model.physics.strength import Strength
 
 _NEVER_YIELDS = (np.inf, 0, np.inf)
 
@@ -26,39 +26,37 @@ class Reduction(NamedTuple):
     added_cohesion: Floats | float = 0.0
     """(elements, points) added to the soil's own cohesion and tensile strength, before they are reduced."""
 
-    def shear_strength(self, soils: Records, y: Floats, added_cohesion: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """Reduced c and tan phi at the elevations y."""
-        factor = self._factor_of(soils)
-        full = strength_at(soils, y)
+    def shear_strength(self, full: Strength, added_cohesion: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """Reduced c and tan phi."""
+        factor = self._factor_of(full)
         cohesion = (full.cohesion + added_cohesion) / factor
         tan_phi = full.tan_friction / factor
         if not self.davis:
             return cohesion, tan_phi
-        tan_psi = tan_dilation(soils) / factor
+        tan_psi = np.minimum(full.tan_dilation, full.tan_friction) / factor
         beta = 1 / (np.sqrt((1 + tan_phi**2) * (1 + tan_psi**2)) - tan_phi * tan_psi)
         return beta * cohesion, beta * tan_phi
 
-    def yield_surface(self, soils: Records, y: Floats) -> Floats:
-        """(elements, points, 3) reduced c cos phi, sin phi and tensile strength, from one record for each element."""
-        surface = np.empty((*y.shape, 3))
+    def yield_surface(self, full: Strength) -> Floats:
+        """(elements, points, 3) reduced c cos phi, sin phi and tensile strength."""
+        surface = np.empty((*full.cohesion.shape, 3))
         surface[:] = _NEVER_YIELDS
         if self.factor > 0:
-            cohesion, tan_phi = self.shear_strength(soils[:, None], y, self.added_cohesion)
+            cohesion, tan_phi = self.shear_strength(full, self.added_cohesion)
             cos_phi = 1 / np.sqrt(1 + tan_phi**2)
-            tensile = tensile_strength(soils)[:, None] + self.added_cohesion
             surface[..., 0] = cohesion * cos_phi
             surface[..., 1] = tan_phi * cos_phi
-            surface[..., 2] = tensile / self._factor_of(soils[:, None])
-            surface[soils["rigid"]] = _NEVER_YIELDS
+            surface[..., 2] = (full.tensile + self.added_cohesion) / self._factor_of(full)
+            surface[full.rigid] = _NEVER_YIELDS
         return surface
 
-    def dilation_sine(self, soils: Records) -> Floats:
-        """sin psi_F."""
-        return np.asarray(np.sin(np.arctan(tan_dilation(soils) / self._factor_of(soils))))
+    def dilation_sine(self, full: Strength) -> Floats:
+        """sin psi_F of each element. One that the water line crosses has the least of its points'."""
+        return np.asarray(np.sin(np.arctan(full.tan_dilation / self._factor_of(full))).min(axis=1))
 
-    def _factor_of(self, soils: Records) -> Floats:
+    def _factor_of(self, full: Strength) -> Floats:
         """F, or 1 for a material with `reduced = false`."""
-        return np.where(soils["reduced"], self.factor, 1.0)
+        return np.where(full.reduced, self.factor, 1.0)
 
 
 ELASTIC = Reduction(0.0)

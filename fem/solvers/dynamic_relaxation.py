@@ -55,7 +55,7 @@ class DynamicRelaxation:
         system = self._system
         reduction = Reduction(factor)
         limits = system.limits(reduction)
-        sin_dilation = reduction.dilation_sine(system.continuum.soils)
+        sin_dilation = reduction.dilation_sine(system.continuum.strength)
         state = start
         velocity = np.zeros(system.unknowns)
         residual_norms = []

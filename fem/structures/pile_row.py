@@ -35,7 +35,6 @@ from slipcheck.model.physics.pile_pressure import (
     lateral_limit,
     pile_stiffness,
 )
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN
 
@@ -211,9 +210,9 @@ class PileRow:
         pile = self.pile
         ground = self._ground
         stress = ground.vertical_stress
-        c, tan_phi = reduction.shear_strength(ground.soils, ground.y)
+        c, tan_phi = reduction.shear_strength(ground.strength)
         lateral = lateral_limit(pile, ground, c, tan_phi, reduction.factor)
-        K0 = 1 - np.sin(np.arctan(strength_at(ground.soils, ground.y).tan_friction))  # Jaky's, at full strength
+        K0 = 1 - np.sin(np.arctan(ground.strength.tan_friction))  # Jaky's, at full strength
         shaft = np.pi * pile.diameter * (c + K0 * stress * tan_phi)
         bearing = np.pi * pile.diameter**2 / 4 * _bearing_pressure(c, tan_phi, stress)
         along_axis = np.where(ground.soils["rigid"] | pile.is_wall, np.inf, [shaft, bearing])

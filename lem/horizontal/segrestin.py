@@ -14,7 +14,6 @@ import numpy as np
 from slipcheck.lem.horizontal.slicing import HorizontalSlices
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.trace import Traces
 
@@ -54,8 +53,9 @@ class Segrestin(NamedTuple):
         crest, toe = ground[sloping[0] : sloping[0] + 2]
         boxes = [np.array(polygon.bounds) - np.tile(frame.origin, 2) for polygon in section.polygons]
         in_slope = [top > min(toe[1], crest[1]) + section.tolerance for _, _, _, top in boxes]
-        soils = section.soils[np.array(section.region_soils)[in_slope]]
-        tan_friction = strength_at(soils, toe[1] + frame.origin[1]).tan_friction
+        soil = np.array(section.region_soils)[in_slope]
+        soils = section.soils[soil]
+        tan_friction = section.strength(*frame.to_section(toe[:1], toe[1:]), soil).tan_friction
         if np.ptp(soils["unit_weight"]) or np.ptp(tan_friction) or soils["rigid"].any():
             raise NoAnswer(
                 "Segrestin's stress needs one unit weight and friction angle above the toe; use 'overburden'",

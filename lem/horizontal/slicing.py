@@ -18,7 +18,6 @@ from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.geometry.columns import Columns
 from slipcheck.model.kernels import kernel
 from slipcheck.model.physics.pore_pressure import follows_overburden
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.surfaces.rejection import Rejection
 from slipcheck.surfaces.trace import Traces
 
@@ -98,7 +97,7 @@ class HorizontalSlices(NamedTuple):
         x, y = self.middle
         wet = frame.section.water_line is not None or follows_overburden(frame.soils).any()
         pore = frame.section.pore_pressure(*frame.to_section(x, y), soil) if wet else np.zeros_like(x)
-        return *strength_at(frame.soils[soil], y), pore
+        return *frame.section.strength(*frame.to_section(x, y), soil).line, pore
 
 
 def shape_rejections(traces: Traces, dip: float) -> Ints:

@@ -18,7 +18,6 @@ from slipcheck.lem.piles.sides import Side, Sides, ground_beside
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.physics.pile_pressure import PileGround, bending_stiffness_at, lateral_limit
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN, Section
 
@@ -47,7 +46,7 @@ def wall_springs(section: Section, pile: Pile, sides: Sides, nodes: Floats, fact
             why = "a wall at a step is loaded by earth pressure, which its lateral_limit would replace; remove that key"
             raise NoAnswer(why, "unsupported")
         ground = ground_beside(section, pile, pile.x, (nodes[:-1] + nodes[1:]) / 2)
-        limit = lateral_limit(pile, ground, *strength_at(ground.soils, ground.y), factor)
+        limit = lateral_limit(pile, ground, *ground.strength.line, factor)
         return elastic_plastic(stiffness, -limit, limit)
     if not sides.differ:
         h = np.diff(nodes)
@@ -105,7 +104,7 @@ def _pressures(section: Section, pile: Pile, side: Side, nodes: Floats, factor: 
     along = np.full_like(depth, x)
     water = np.where(buried, section.overburden(along, ground.y) - stress, section.water_pressure(along, ground.y))
 
-    cohesion, tan_friction = strength_at(ground.soils, ground.y)
+    cohesion, tan_friction = ground.strength.line
     wedges = _Wedges(section, x, outward, SIGN[section.face_of(pile)], ground, np.diff(nodes))
     active = wedges.pressure(ACTIVE, cohesion / factor, tan_friction / factor)
     passive = np.maximum(wedges.pressure(PASSIVE, cohesion / factor, tan_friction / factor), 0)
@@ -114,7 +113,7 @@ def _pressures(section: Section, pile: Pile, side: Side, nodes: Floats, factor: 
     added = active - (root_Ka**2 * stress - 2 * cohesion / factor * root_Ka)
     at_rest = (1 - np.sin(np.arctan(tan_friction))) * stress + added
     # Where undrained soil parts from the wall, water fills the gap.
-    undrained = np.array([one.drainage == "undrained" for one in section.model.materials.values()])[ground.soil]
+    undrained = np.array([one.in_total_stress for one in section.model.materials.values()])[ground.strength.soil]
     in_gap = np.where(undrained, np.maximum(section.water_pressure(along, ground.y) - water, 0), 0)
     active = np.minimum(np.maximum(active, in_gap), passive)
 

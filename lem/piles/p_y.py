@@ -13,7 +13,6 @@ from slipcheck.lem.piles.equilibrium import Law
 from slipcheck.lem.piles.sides import Sides, ground_beside
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.physics.pile_pressure import PileGround, lateral_limit, matlock_clay, randolph_houlsby, reese_sand
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.inputs import Material
 from slipcheck.model.schema.piles import Pile, TypedCurve
 from slipcheck.model.section import Section
@@ -133,7 +132,7 @@ class _Stratum:
         self.ground = ground
         self.factor = factor
         self.x = np.full_like(ground.y, x)
-        strength = strength_at(ground.soils, ground.y)
+        strength = ground.strength.line
         self.friction_angle = np.degrees(np.arctan(strength.tan_friction))
         self.cohesion = strength.cohesion / factor
         self.tan_friction = strength.tan_friction / factor
@@ -192,7 +191,7 @@ class _Stratum:
     def _effective_stress(self, material: Material) -> Floats:
         """The curves take the submerged weight even of an undrained soil, which has no pore pressure of its own."""
         ground = self.ground
-        if material.drainage == "drained":
+        if not material.in_total_stress:
             return ground.vertical_stress
         total = self.section.overburden(self.x, ground.y)
         return np.maximum(total - self.section.water_pressure(self.x, ground.y), 0)

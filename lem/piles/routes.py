@@ -36,7 +36,6 @@ from slipcheck.model.physics.pile_resistance import (
     limit_pressure,
     resistance,
 )
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.results.piles import LayerForce, PileResult
 from slipcheck.model.schema.piles import Pile
 
@@ -103,7 +102,7 @@ def _soil_can_press(site: Site, pile: Pile, slip: float) -> float:
     depth = depths_along(site.section, pile, STEPS, [slip])
     depth = depth[depth <= slip * (1 + 1e-9)]
     ground = ground_along(site.section, pile, (depth[:-1] + depth[1:]) / 2)
-    limit = pile_pressure.lateral_limit(pile, ground, *strength_at(ground.soils, ground.y), 1.0)
+    limit = pile_pressure.lateral_limit(pile, ground, *ground.strength.line, 1.0)
     return float(limit @ np.diff(depth))
 
 
@@ -112,7 +111,7 @@ def _uncapped_force(site: Site, depth: Floats) -> float:
     pile = site.pile
     ground = ground_along(site.section, pile, (depth[:-1] + depth[1:]) / 2)
     soil = (ground.below_ground > 0) & ~ground.soils["rigid"]
-    strength = strength_at(ground.soils[soil], ground.y[soil])
+    strength = ground.strength[soil].line
     pressure = pile_pressure.ito_matsui(*strength, ground.vertical_stress[soil], pile.diameter, pile.spacing)
     return float(pressure @ np.diff(depth)[soil])
 
@@ -287,7 +286,7 @@ def shares(site: Site) -> tuple[dict[str, float], dict[str, float]]:
     known = site.known
     # The mean strength above the slip surface, at the middles of 200 equal steps.
     ground = ground_along(section, pile, known["slip_depth"] * np.linspace(0.0025, 0.9975, 200))
-    strength = strength_at(ground.soils, ground.y)
+    strength = ground.strength.line
     cohesion = float(strength.cohesion.mean())
     friction_angle = float(np.degrees(np.arctan(strength.tan_friction.mean())))
     if known.get("distance_from_toe", 0) > known.get("slope_length", np.inf):

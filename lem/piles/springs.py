@@ -29,7 +29,6 @@ from slipcheck.model.physics.pile_pressure import (
     strata_along,
 )
 from slipcheck.model.physics.row_force import pull_at_head
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.section import SIGN, Section
@@ -222,7 +221,7 @@ class SpringBeam:
         shaft = G / (cylinders + pile.length / (4 * pile.spacing)) * (ground.below_ground > 0)
         tip = 2 * G[-1:] * d / (1 - nu[-1])
 
-        cohesion, tan_friction = strength_at(ground.soils, ground.y)
+        cohesion, tan_friction = ground.strength.line
         stress = ground.vertical_stress
         K0 = 1 - np.sin(np.arctan(tan_friction))
         perimeter = 2 * pile.spacing if pile.is_wall else np.pi * d

@@ -14,7 +14,7 @@ from scipy.optimize import fixed_point
 
 from slipcheck.lem.vertical.weighing import SUM_COUNT, WEIGHT, WEIGHT_X, weigh_above
 from slipcheck.model.arrays import Floats
-from slipcheck.model.physics.strength import strength_at
+from slipcheck.model.physics.strength import coulomb_line
 from slipcheck.model.schema.surfaces import Surface
 from slipcheck.model.schema.values import Face
 from slipcheck.model.section import Section
@@ -42,7 +42,7 @@ class EqualWidths:
         self._chord = np.diff(trial.x[0])[0], np.diff(trial.y[0])[0]
         self._arc_angle = 2 * np.arcsin(np.hypot(*self._chord) / (2 * self._radius))
         (self._soil,) = section.soils
-        self._cohesion, self._tan_friction = strength_at(self._soil, section.top)  # the study has uniform soil
+        self._cohesion, self._tan_friction = coulomb_line(self._soil, section.top)  # the study has uniform soil
 
     def exact(self) -> float | None:
         """For phi = 0: c L R over the moment of the soil above the chord and of the circular segment under it."""

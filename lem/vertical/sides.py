@@ -13,7 +13,7 @@ from slipcheck.model.arrays import Floats, Records
 from slipcheck.model.geometry.columns import Columns
 from slipcheck.model.kernels import kernel
 from slipcheck.model.physics.pore_pressure import pore_pressure_in, water_pressure
-from slipcheck.model.physics.strength import strength_at
+from slipcheck.model.physics.strength import coulomb_line
 from slipcheck.surfaces.pieces import between
 
 SAMPLES = 6
@@ -28,6 +28,8 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     )
     if frame.section.water:
         water_force = _sampled_water_force(slices)
+    if not frame.section.plain_strength:
+        cohesion_force, tan_friction = _sampled_strength(slices)
     f = tan_friction
     g = cohesion_force - (water_force - slices.table["pond_thrust"]) * tan_friction
     last = slices.first[1:] - 1
@@ -45,6 +47,28 @@ def _sampled_water_force(slices: Slices) -> Floats:
     levels = [base + height * (step + 0.5) / SAMPLES for step in range(SAMPLES)]
     pressures = [section.pore_pressure(x, y, section.soil_at(x, y)) for y in levels]
     return np.asarray(height * np.mean(pressures, axis=0))
+
+
+def _sampled_strength(slices: Slices) -> tuple[Floats, Floats]:
+    """c h and the mean tan phi, from the middle of the side's part in each cell.
+
+    A curved envelope gives its tangent at half the vertical effective stress, which is about the horizontal one.
+    """
+    frame = slices.traces.frame
+    section = frame.section
+    columns = frame.columns
+    pieces = slices.traces.pieces
+    height = slices.table["height"]
+    just_inside = pieces["x1"] - np.minimum(1e-3 * section.tolerance, slices.table["width"] / 2)
+    base = pieces["y1"][:, None]
+    levels = np.clip(columns.at(columns.levels, just_inside), base, base + np.maximum(height, 0)[:, None])
+    side, cell = np.nonzero(np.diff(levels, axis=1) > 0)
+    thickness = levels[side, cell + 1] - levels[side, cell]
+    x, y = frame.to_section(just_inside[side], levels[side, cell] + thickness / 2)
+    soil = columns.soil[pieces["strip"][side], cell]
+    cohesion, tan_friction = section.strength(x, y, soil, section.consolidation_stress(x, y, soil) / 2).line
+    cohesion_force = np.bincount(side, cohesion * thickness, len(pieces)).astype(float)
+    return cohesion_force, np.bincount(side, tan_friction * thickness, len(pieces)) / np.maximum(height, 1e-300)
 
 
 @kernel
@@ -71,9 +95,9 @@ def _integrate(
             middle = (contact_top + bottom) / 2
             soil = soils[soil_of[strip, cell]]
 
-            strength = strength_at(soil, middle)
-            cohesion_force[i] += strength.cohesion * thickness
-            tan_friction[i] += strength.tan_friction * thickness / max(height, 1e-300)
+            c, tan_phi = coulomb_line(soil, middle)
+            cohesion_force[i] += c * thickness
+            tan_friction[i] += tan_phi * thickness / max(height, 1e-300)
             vertical_stress = overburden + unit_weight[strip, cell] * (top - middle)
             u = pore_pressure_in(soil, water_pressure(gamma_w, head, middle), vertical_stress)
             water_force[i] += u * thickness

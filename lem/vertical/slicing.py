@@ -21,7 +21,7 @@ from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.geometry.columns import Columns
 from slipcheck.model.kernels import kernel
 from slipcheck.model.physics.pore_pressure import pore_pressure_in, water_pressure
-from slipcheck.model.physics.strength import strength_at
+from slipcheck.model.physics.strength import coulomb_line
 from slipcheck.surfaces.trace import Traces
 
 SLICE = np.dtype(
@@ -78,6 +78,10 @@ def cut(traces: Traces, kh: float) -> Slices:
     )
     if section.water:
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), traces.soil)
+    if not section.plain_strength:
+        table["cohesion"], table["tan_friction"] = section.strength(
+            *frame.to_section(table["x"], table["y"]), traces.soil
+        ).line
     add_side_water(traces, table)
     return Slices(table, traces.first, traces)
 
@@ -143,5 +147,5 @@ def _fill_table(
         s["horizontal"] = seismic_force * width + push_on_ground
         s["moment"] = -seismic_moment * width - push_on_ground * column_height
         soil = soils[soil_of[strip, piece["cell"]]]
-        s["cohesion"], s["tan_friction"] = strength_at(soil, y)
+        s["cohesion"], s["tan_friction"] = coulomb_line(soil, y)
         s["pore"] = pore_pressure_in(soil, water_pressure(gamma_w, head, y), overburden + pond_pressure)

@@ -9,7 +9,6 @@ import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.failure_kinds import cohesionless
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.values import Face
 from slipcheck.model.section import Section
 
@@ -80,13 +79,14 @@ def _rough_factors(section: Section, batters: list[Batter]) -> tuple[Floats, Flo
     points = toe + np.array([0.15, 0.5, 0.85])[:, None, None] * (crest - toe)
     x = points[..., 0] + np.array([1 if batter.face == "left" else -1 for batter in batters]) * section.tolerance
     y = points[..., 1] - section.tolerance
-    soils = section.soils[section.soil_at(x.ravel(), y.ravel()).reshape(x.shape)]
+    soil = section.soil_at(x.ravel(), y.ravel()).reshape(x.shape)
+    soils = section.soils[soil]
     weight = np.maximum(soils["unit_weight"], 1e-9) * height
-    cohesion, tan_friction = strength_at(soils, y)
+    cohesion, tan_friction = section.strength(x, y, soil).line
     factors = tan_friction * run / height + 4 * cohesion / (weight * np.tan(angle / 2))
     factors = np.where(soils["rigid"], np.inf, factors)
     weakest = factors.argmin(axis=0), np.arange(len(batters))
-    return factors[weakest], cohesionless(section, soils, y)[weakest]
+    return factors[weakest], cohesionless(section, x, y, soil)[weakest]
 
 
 def _same(one: Batter, other: Batter) -> bool:

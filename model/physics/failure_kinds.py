@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from slipcheck.model.arrays import Floats, Ints, Mask, Records
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.errors import point_text
 from slipcheck.model.findings import Finding, caution, note
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.results.modes import KIND_NAMES, Kind
 from slipcheck.model.schema.values import Face
 from slipcheck.model.section import SIGN, Section
@@ -54,9 +53,10 @@ class Shearing(NamedTuple):
     depth: float
 
 
-def cohesionless(section: Section, soils: Records, y: Floats) -> Mask:
+def cohesionless(section: Section, x: Floats, y: Floats, soil: Ints) -> Mask:
+    soils = section.soils[soil]
     trace = np.minimum(TRACE_KPA * section.units.kilopascal, TRACE_SHARE * soils["unit_weight"] * section.height)
-    return np.asarray((strength_at(soils, y).cohesion <= trace) & ~soils["rigid"])
+    return np.asarray((section.strength(x, y, soil).cohesion <= trace) & ~soils["rigid"])
 
 
 @lru_cache(maxsize=8)
@@ -68,7 +68,8 @@ def usual_depth(section: Section) -> float:
     """
     columns = section.columns
     levels = columns.levels.mean(axis=2)
-    loose = cohesionless(section, section.soils[columns.soil], (levels[:, 1:] + levels[:, :-1]) / 2)
+    x = (columns.edges[:-1, None] + columns.edges[1:, None]) / 2
+    loose = cohesionless(section, x, (levels[:, 1:] + levels[:, :-1]) / 2, columns.soil)
     thickness = np.diff(levels, axis=1)
     from_the_top = np.logical_and.accumulate((loose | (thickness == 0))[:, ::-1], axis=1)[:, ::-1]
     loaded = (columns.vertical_load + columns.normal_load).any(axis=1)
@@ -185,9 +186,9 @@ def _infinite_slope_factors(section: Section) -> Floats:
     for panel in section.panels:
         ends = panel.line[:, 0].min() - section.tolerance, panel.line[:, 0].max() + section.tolerance
         held |= (columns.edges[:-1] >= ends[0]) & (columns.edges[1:] <= ends[1])
-    exposed = cohesionless(section, soils, y) & soils["reduced"] & ~held
+    exposed = cohesionless(section, x, y, soil) & soils["reduced"] & ~held
     exposed &= (driving > 0) & (np.diff(columns.edges) > section.tolerance)
-    friction = strength_at(soils, y, normal).tan_friction * np.maximum(normal, 0)
+    friction = section.strength(x, y - inside, soil).tan_friction * np.maximum(normal, 0)
     return np.where(exposed, friction / np.where(exposed, driving, 1), np.inf)
 
 
@@ -212,7 +213,7 @@ def _outcrop_length(section: Section, shearing: Shearing) -> float:
 
     A cohesionless seam under a cover of other soil does not count: the cover gives that slide its depth.
     """
-    loose = cohesionless(section, section.soils[shearing.soil], shearing.y)
+    loose = cohesionless(section, shearing.x, shearing.y, shearing.soil)
     ground = shapely.LineString(section.ground)
     share = 0.0
     length = 0.0

@@ -11,7 +11,6 @@ import numpy as np
 import shapely
 
 from slipcheck.model.errors import NoAnswer, point_text
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.section import Section
 
 REMEDY = "give that soil a little cohesion, or taper the load to zero"
@@ -72,4 +71,4 @@ def _has_no_strength(section: Section, x: float, y: float) -> bool:
     # A pond confines the soil only where the pore pressure is less than its own.
     confining = section.water_pressure(xs, ys) - section.pore_pressure(xs, ys, around)
     confined = confining > section.water_unit_weight * section.tolerance
-    return not (soils["rigid"] | (strength_at(soils, ys).cohesion > 0) | confined).any()
+    return not (soils["rigid"] | (section.strength(xs, ys, around).cohesion > 0) | confined).any()

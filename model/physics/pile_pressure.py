@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints, Records
+from slipcheck.model.physics.strength import Strength
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import Section
 from slipcheck.model.units import PILE_MODULUS_KPA
@@ -31,6 +32,7 @@ class PileGround(NamedTuple):
     y: Floats
     vertical_stress: Floats
     """Effective in drained soil and total in undrained soil. Neither counts ponded water or surface loads."""
+    strength: Strength
 
 
 def ground_along(section: Section, pile: Pile, depth: Floats) -> PileGround:
@@ -39,7 +41,9 @@ def ground_along(section: Section, pile: Pile, depth: Floats) -> PileGround:
     soil = section.soil_at(x, y)
     pond = section.water_pressure(x, np.full_like(y, surface))
     stress = section.overburden(x, y) - np.maximum(section.pore_pressure(x, y, soil), pond)
-    return PileGround(depth, surface - y, soil, section.soils[soil], y, np.maximum(stress, 0))
+    return PileGround(
+        depth, surface - y, soil, section.soils[soil], y, np.maximum(stress, 0), section.strength(x, y, soil)
+    )
 
 
 def ito_matsui(cohesion: Floats, tan_friction: Floats, stress: Floats, diameter: float, spacing: float) -> Floats:

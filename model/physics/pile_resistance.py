@@ -23,7 +23,6 @@ from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.physics.pile_pressure import ground_along, lateral_limit, strata_along
 from slipcheck.model.physics.pile_statics import PileStatics, Tie
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import Section
 
@@ -222,7 +221,7 @@ def limit_pressure(section: Section, pile: Pile, depth: Floats, factor: float = 
     """
     ground = ground_along(section, pile, depth)
     rigid = ground.soils["rigid"]
-    cohesion, tan_friction = np.array(strength_at(ground.soils, ground.y)) / factor
+    cohesion, tan_friction = np.array(ground.strength.line) / factor
     if pile.lateral_limit == "none":
         pile = pile.model_copy(update={"lateral_limit": "ito_matsui"})
     pressure = lateral_limit(pile, ground, cohesion, tan_friction, factor)

@@ -1,24 +1,31 @@
 """The materials as one record array, with every default filled in. This is what kernels are handed."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from slipcheck.model.arrays import Records
+from slipcheck.model.laws.law import Envelope
+from slipcheck.model.physics.curves import curve_of
+from slipcheck.model.physics.strength import NONE, SolvedLaw
 from slipcheck.model.schema.inputs import Inputs, Material
 from slipcheck.model.units import SOIL_MODULUS_KPA, UNITS
 
-STRENGTH_FIELDS = ("c", "c_gradient", "c_datum", "tan_phi", "tan_psi", "sigma_t")
+STRENGTH_FIELDS = (
+    *("c", "c_gradient", "c_datum", "c_from_top", "tan_phi", "tan_psi", "sigma_t"),
+    *("above_water", "tan_suction", "max_suction"),
+)
 """Read these through `strength.py`."""
 WATER_FIELDS = ("ru", "piezometric")
 """Read these through `pore_pressure.py`."""
 _WEIGHT_AND_STIFFNESS = ("unit_weight", "saturated_unit_weight", "modulus", "poisson")
 _FLOW = ("kx", "ky", "storage", "yield")
-_FLAGS = ("piezometric", "rigid", "reduced")
+_FLAGS = ("c_from_top", "piezometric", "rigid", "reduced")
 
 SOIL = np.dtype(
     [
-        (name, bool if name in _FLAGS else float)
+        (name, bool if name in _FLAGS else np.int64 if name == "above_water" else float)
         for name in (*_WEIGHT_AND_STIFFNESS, *_FLOW, *STRENGTH_FIELDS, *WATER_FIELDS, "rigid", "reduced")
     ],
     align=True,
@@ -28,13 +35,14 @@ SOIL = np.dtype(
 def soil_table(model: Inputs) -> Records:
     """One SOIL record for each material, in the model's order."""
     default_modulus = SOIL_MODULUS_KPA * UNITS[model.units].kilopascal
-    rows = [_fields(material, default_modulus) for material in model.materials.values()]
+    rows = [
+        _fields(material, default_modulus) | _strength_fields(material, model) for material in model.materials.values()
+    ]
     return np.array([tuple(row[name] for name in SOIL.names or ()) for row in rows], dtype=SOIL)
 
 
 def _fields(material: Material, default_modulus: float) -> dict[str, float]:
-    drained = material.drainage == "drained"
-    dilation_angle = material.friction_angle if material.dilation_angle is None else material.dilation_angle
+    drained = not material.in_total_stress
     kx, ky = np.broadcast_to(material.permeability or 0.0, 2)
     return {
         "unit_weight": material.unit_weight,
@@ -45,14 +53,32 @@ def _fields(material: Material, default_modulus: float) -> dict[str, float]:
         "ky": ky,
         "storage": material.specific_storage or 0.0,
         "yield": material.specific_yield or 0.0,
-        "c": material.cohesion,
-        "c_gradient": material.cohesion_gradient,
-        "c_datum": material.cohesion_datum or 0.0,
-        "tan_phi": math.tan(math.radians(material.friction_angle)),
-        "tan_psi": math.tan(math.radians(dilation_angle)),
-        "sigma_t": math.inf if material.tensile_strength is None else material.tensile_strength,
         "ru": (material.ru or 0.0) if drained else 0.0,
         "piezometric": drained and material.ru is None,
         "rigid": material.strength == "rigid",
         "reduced": material.reduced,
     }
+
+
+def _strength_fields(material: Material, model: Inputs) -> dict[str, float]:
+    # A curved envelope has no one friction angle. This value cannot pass for one.
+    tan_phi = math.inf if isinstance(material.law, Envelope) else math.tan(math.radians(material.friction_angle))
+    return {
+        "c": material.cohesion,
+        "c_gradient": material.cohesion_gradient,
+        "c_datum": material.cohesion_datum if isinstance(material.cohesion_datum, float) else 0.0,
+        "c_from_top": material.cohesion_datum == "top",
+        "tan_phi": tan_phi,
+        "tan_psi": tan_phi if material.dilation_angle is None else math.tan(math.radians(material.dilation_angle)),
+        "sigma_t": math.inf if material.tensile_strength is None else material.tensile_strength,
+        "above_water": list(model.materials).index(material.above_water) if material.above_water else NONE,
+        "tan_suction": math.tan(math.radians(material.suction_angle)),
+        "max_suction": material.max_suction or math.inf,
+    }
+
+
+def solved_laws(model: Inputs) -> tuple[SolvedLaw, ...]:
+    """One for each material, in the model's order."""
+    kilopascal = UNITS[model.units].kilopascal
+    laws = (material.law for material in model.materials.values())
+    return tuple(curve_of(law, kilopascal) if isinstance(law, Envelope) else cast(SolvedLaw, law) for law in laws)

@@ -13,9 +13,10 @@ _KEYS = {
     "drawdown_level first_level vertical_spacing crest_width toe_width thinning head_level water_depth top_level "
     "plate_width excavate max_displacement",
     STRESS: "cohesion undrained_cohesion youngs_modulus pressure lateral_stiffness subgrade_stiffness "
-    "Material.tensile_strength",
+    "max_suction envelope Material.tensile_strength",
     UNIT_WEIGHT: "unit_weight saturated_unit_weight cohesion_gradient subgrade_modulus",
-    ANGLE: "angle friction_angle dilation_angle undrained_friction_angle slope_angle mobilised_friction_angle dip",
+    ANGLE: "suction_angle "
+    "angle friction_angle dilation_angle undrained_friction_angle slope_angle mobilised_friction_angle dip",
     FORCE: "force shear_capacity max_shear head_shear HeadLoad.shear Facing.moment_capacity",
     PER_LENGTH: "driving_force LineLoad.force Facing.shear_capacity",
     Dimension(1, 1): "moment_capacity max_moment head_moment HeadLoad.moment Cap.bending_stiffness",
@@ -43,6 +44,11 @@ _COLUMNS = {
 
 LINES = ("polygon", "polyline", "piezometric_line", "line", "bottom", "lens", "excavate")
 """The keys that list points of the section, and so may name a file instead."""
+
+
+def declare(table: str, key: str, dimension: Dimension) -> None:
+    """For a table that states its keys' dimensions itself, as a strength law does."""
+    _OF_KEY[f"{table}.{key}"] = dimension
 
 
 def dimensions_of(table: str, key: str, given: Mapping[str, object]) -> tuple[Dimension, Dimension] | None:

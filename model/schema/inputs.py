@@ -5,7 +5,7 @@ x points right and y up. Angles are in degrees; other units follow `units`.
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -16,6 +16,11 @@ from pydantic import (
     model_validator,
 )
 
+from slipcheck.model.laws.hoek_brown import HoekBrown
+from slipcheck.model.laws.law import LAWS, Envelope, Law, UndrainedStrength
+from slipcheck.model.laws.power import Power
+from slipcheck.model.laws.shansep import Shansep
+from slipcheck.model.laws.typed import EnvelopePoints
 from slipcheck.model.schema.dam import Dam, Hilf
 from slipcheck.model.schema.ground import Ground, Slope, Stratum
 from slipcheck.model.schema.ground import Region as Region
@@ -29,6 +34,7 @@ from slipcheck.model.schema.table import Table
 from slipcheck.model.schema.values import (
     EITHER,
     MANY,
+    NUMBER_OR_WORD,
     ONE,
     Angle,
     Line,
@@ -41,9 +47,14 @@ from slipcheck.model.schema.values import (
     Share,
 )
 
+if TYPE_CHECKING:
+    StrengthWord = str
+else:
+    StrengthWord = Literal["mohr_coulomb", "rigid", *LAWS]
+
 
 class Material(Table):
-    """A Mohr-Coulomb soil, or a rigid one. Strengths are effective unless `drainage` is "undrained"."""
+    """A soil or rock. Strengths are effective unless `drainage` is "undrained", or the law gives an undrained one."""
 
     unit_weight: NonNegative
     saturated_unit_weight: Positive | None = None
@@ -53,11 +64,18 @@ class Material(Table):
     youngs_modulus: Positive | None = None
     poissons_ratio: Annotated[Number, Field(ge=0, lt=0.5)] = 0.3
     tensile_strength: NonNegative | None = None
-    cohesion_gradient: NonNegative = 0
-    cohesion_datum: Number | None = None
+    cohesion_gradient: Number = 0
+    cohesion_datum: Annotated[Annotated[Number, ONE] | Annotated[Literal["top"], MANY], NUMBER_OR_WORD] | None = None
     ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
     drainage: Literal["drained", "undrained"] = "drained"
-    strength: Literal["mohr_coulomb", "rigid"] = "mohr_coulomb"
+    strength: StrengthWord = "mohr_coulomb"
+    power: Power | None = None
+    hoek_brown: HoekBrown | None = None
+    envelope: EnvelopePoints | None = None
+    shansep: Shansep | None = None
+    above_water: str | None = None
+    suction_angle: Angle = 0
+    max_suction: Positive | None = None
     permeability: Annotated[Annotated[Positive, ONE] | Annotated[tuple[Positive, Positive], MANY], EITHER] | None = None
     reduced: bool = True
     specific_storage: NonNegative | None = None
@@ -75,8 +93,48 @@ class Material(Table):
     p_y_curves: Many[TypedCurve] = ()
 
     @property
+    def law(self) -> Law | None:
+        """None for Mohr-Coulomb soil, and for rigid."""
+        kind = LAWS.get(self.strength)
+        return kind.of(getattr(self, kind.key())) if kind else None
+
+    @property
+    def in_total_stress(self) -> bool:
+        return self.drainage == "undrained" or isinstance(self.law, UndrainedStrength)
+
+    @property
     def has_curves(self) -> bool:
         return bool(self.p_y or self.p_y_curves)
+
+    @model_validator(mode="after")
+    def _check_law(self) -> Self:
+        for word, kind in LAWS.items():
+            given = getattr(self, kind.key()) is not None
+            if given and self.strength != word:
+                raise ValueError(f"{kind.key()} belongs to strength = '{word}'; set that, or remove it")
+            if self.strength == word and not given:
+                raise ValueError(f"strength = '{word}' needs its parameters; add the key {kind.key()}")
+        coulomb = [key for key in ("cohesion", "friction_angle", "cohesion_gradient") if getattr(self, key)]
+        if self.law and coulomb:
+            raise ValueError(f"{coulomb[0]} is not used with strength = '{self.strength}'; remove one of the two")
+        return self
+
+    @model_validator(mode="after")
+    def _check_strength_above_water(self) -> Self:
+        if self.max_suction and not self.suction_angle:
+            raise ValueError("max_suction needs suction_angle; add it, or remove max_suction")
+        if self.suction_angle and (self.in_total_stress or self.strength == "rigid"):
+            raise ValueError("suction_angle adds to an effective strength, which this material lacks; remove it")
+        if self.suction_angle > self.friction_angle and not self.law:
+            raise ValueError(f"suction_angle exceeds friction_angle; lower it to {self.friction_angle:g} or less")
+        if self.suction_angle and self.above_water:
+            raise ValueError(f"above the water '{self.above_water}' gives the strength; move suction_angle to it")
+        if self.ru is not None and (self.suction_angle or self.above_water):
+            key = "above_water" if self.above_water else "suction_angle"
+            raise ValueError(f"{key} needs a water line, which ru replaces; remove one of the two")
+        if self.above_water and self.strength == "rigid":
+            raise ValueError("a rigid material has no strength to change; remove above_water")
+        return self
 
     @model_validator(mode="after")
     def _check_curves(self) -> Self:
@@ -88,7 +146,7 @@ class Material(Table):
             raise ValueError("p_y needs a strength, which a rigid material lacks; remove it, or type p_y_curves")
         if sand and not self.friction_angle:
             raise ValueError("p_y = 'api_sand' needs a friction_angle; add it, or choose a curve for clay")
-        if clay and self.friction_angle:
+        if clay and (self.friction_angle or isinstance(self.law, Envelope)):
             raise ValueError(
                 f"p_y = '{self.p_y}' needs an undrained strength; give it as cohesion, with no friction_angle, "
                 "or choose 'api_sand' or p_y_curves"
@@ -108,7 +166,7 @@ class Material(Table):
         holding = [key for key in ("b_bar", "hilf", "drawdown_b_bar") if getattr(self, key)]
         if self.b_bar is not None and self.hilf:
             raise ValueError("has both b_bar and hilf; keep one")
-        if holding and (self.free_draining or self.ru is not None or self.drainage == "undrained"):
+        if holding and (self.free_draining or self.ru is not None or self.in_total_stress):
             raise ValueError(f"{holding[0]} has no effect with free_draining, ru or undrained drainage; remove one")
         if self.undrained_friction_angle is not None and self.undrained_cohesion is None:
             raise ValueError("undrained_friction_angle needs undrained_cohesion")
@@ -116,12 +174,13 @@ class Material(Table):
 
     @model_validator(mode="after")
     def _check_strength(self) -> Self:
-        if self.strength != "rigid" and not (self.cohesion or self.friction_angle or self.cohesion_gradient):
+        has_strength = self.cohesion or self.friction_angle or self.cohesion_gradient > 0 or self.law
+        if self.strength != "rigid" and not has_strength:
             raise ValueError("has no strength; give cohesion or friction_angle, or strength = 'rigid'")
-        if (self.dilation_angle or 0) > self.friction_angle:
+        if (self.dilation_angle or 0) > self.friction_angle and not isinstance(self.law, Envelope):
             raise ValueError(f"dilation_angle exceeds friction_angle; lower it to {self.friction_angle:g} or less")
         if self.cohesion_gradient and self.cohesion_datum is None:
-            raise ValueError("cohesion_gradient needs cohesion_datum, the elevation below which cohesion grows")
+            raise ValueError("cohesion_gradient needs cohesion_datum: the elevation below which it counts, or 'top'")
         return self
 
 

@@ -141,7 +141,8 @@ class Normaliser:
         if holds.named and isinstance(value, Mapping):
             return {_as_name(name): _as_name(item) for name, item in value.items()}
         value = _as_name(value) if holds.text else value
-        return matched(value, self._materials) if place[-1] == "material" and isinstance(value, str) else value
+        names_a_material = place[-1] in ("material", "above_water")
+        return matched(value, self._materials) if names_a_material and isinstance(value, str) else value
 
     def _numbers(self, value: Any, dimensions: Pair, place: Place, depth: int) -> Any:
         if isinstance(value, list | tuple) and depth < 2:

@@ -23,6 +23,7 @@ def check_whole(model: Inputs) -> None:
         [
             *_forms(model),
             *_materials(model),
+            *_above_water(model),
             *_names(model),
             *_stages(model),
             *(_rows if has_section else _hand_check)(model),
@@ -74,6 +75,19 @@ def _materials(model: Inputs) -> Iterator[Problem]:
     for name in dict.fromkeys(material for _, material in uses if material in model.materials):
         if seepage and model.materials[name].permeability is None:
             yield Problem(("materials", name, "permeability"), "is missing, and seepage needs it; add this key")
+
+
+def _above_water(model: Inputs) -> Iterator[Problem]:
+    for name, material in model.materials.items():
+        if (named := material.above_water) is None:
+            continue
+        place = ("materials", name, "above_water")
+        other = model.materials.get(named)
+        if other is None:
+            text = f"unknown material '{named}'; {suggest(named, model.materials)}"
+            yield Problem(place, text, UNKNOWN_MATERIAL, named)
+        elif other.above_water or other.strength == "rigid" or other.ru is not None:
+            yield Problem(place, f"'{named}' is rigid, or has ru or above_water; name a material with a plain strength")
 
 
 def _names(model: Inputs) -> Iterator[Problem]:

@@ -7,9 +7,9 @@ at its pole.
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 from slipcheck.model.arrays import Floats
-from slipcheck.model.physics.strength import strength_at
 from slipcheck.surfaces.evaluator import Evaluator
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.searches.circular import (
@@ -42,7 +42,10 @@ def search_spirals(evaluator: Evaluator, factor: float | None, rng: np.random.Ge
     section = evaluator.frame.section
     soils = section.soils[section.region_soils]
     areas = np.array([polygon.area for polygon in section.polygons]) * ~soils["rigid"]
-    tan_phi = float(strength_at(soils, section.top).tan_friction @ areas / max(areas.sum(), 1e-300))
+    x, y = shapely.get_coordinates(shapely.point_on_surface(section.polygons)).T
+    tan_phi = float(
+        section.strength(x, y, np.array(section.region_soils)).tan_friction @ areas / max(areas.sum(), 1e-300)
+    )
     _search_spirals_at(evaluator, tan_phi / (factor or 1), rng)
     if factor or evaluator.best is None:
         return

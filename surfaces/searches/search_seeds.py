@@ -3,12 +3,13 @@
 import numpy as np
 import shapely
 
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.physics.pore_pressure import pore_pressure_in
-from slipcheck.model.physics.strength import shear_strength
 from slipcheck.surfaces.frame import Frame
 
 MOST_CORNERS = 24
+CLEARLY_WEAKER = 0.995
+"""So that a strength which grows with depth makes no boundary of the water line."""
 MOST_WEAK_BOTTOMS = 8
 
 
@@ -73,13 +74,19 @@ def weak_bottoms(frame: Frame) -> list[Floats]:
     section = frame.section
     columns = frame.columns
     soils = section.soils
+    middle = (columns.edges[:-1, None] + columns.edges[1:, None]) / 2
+    boundaries = frame.to_section(middle, columns.levels[:, 1:-1].mean(axis=2))
     # Weaker under either a light or a heavy overburden.
-    stress = np.array([[0.1], [1.0]]) * section.height * soils["unit_weight"].max()
-    strength = shear_strength(soils, section.top, stress - pore_pressure_in(soils, 0.0, stress))
-    strength = np.where(soils["rigid"], np.inf, strength)
+    stresses = np.array([0.1, 1.0]) * section.height * soils["unit_weight"].max()
+
+    def strengths(soil: Ints, side: int) -> Floats:
+        strength = section.strength(boundaries[0], boundaries[1] + side * section.tolerance / 10, soil)
+        effective = (stress - pore_pressure_in(soils[soil], 0.0, stress) for stress in stresses)
+        return np.where(strength.rigid, np.inf, [strength.shear_strength(normal) for normal in effective])
+
     lower = columns.soil[:, :-1]
     upper = columns.soil[:, 1:]
-    weaker = (strength[:, upper] < strength[:, lower]).any(axis=0)
+    weaker = (strengths(upper, 1) < strengths(lower, -1) * CLEARLY_WEAKER).any(axis=0)
     below_ground = np.arange(1, columns.soil.shape[1]) < columns.cells[:, None]
     strip, cell = np.nonzero(weaker & below_ground)
     if not len(strip):

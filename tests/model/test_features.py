@@ -39,12 +39,12 @@ class WithNewKey(slipcheck.Model):
     geysers: int = 0
 
 
-class CurvedMaterial(slipcheck.Material):
-    strength: Literal["mohr_coulomb", "rigid", "hoek_brown"] = "mohr_coulomb"
+class CreepingMaterial(slipcheck.Material):
+    strength: Literal["mohr_coulomb", "rigid", "creep"] = "mohr_coulomb"
 
 
 class WithNewWord(slipcheck.Model):
-    materials: Mapping[str, CurvedMaterial]
+    materials: Mapping[str, CreepingMaterial]
 
 
 def with_new_key(model):
@@ -53,8 +53,8 @@ def with_new_key(model):
 
 def with_new_word(model):
     keys = model.model_dump(exclude_unset=True)
-    next(iter(keys["materials"].values()))["strength"] = "hoek_brown"
-    return WithNewWord(**keys), "materials.strength = hoek_brown"
+    next(iter(keys["materials"].values()))["strength"] = "creep"
+    return WithNewWord(**keys), "materials.strength = creep"
 
 
 ALL_SLICES = ["bishop", "spencer", "wedge", "horizontal_2n", "inclined"]

@@ -9,7 +9,6 @@ from sections import ROOT, slope
 
 import slipcheck
 from slipcheck.model.physics.soils import STRENGTH_FIELDS, WATER_FIELDS
-from slipcheck.model.physics.strength import shear_strength
 from slipcheck.model.section import Section
 
 CLAY = {"unit_weight": 18, "cohesion": 5, "friction_angle": 30, "cohesion_gradient": 2, "cohesion_datum": 8}
@@ -24,8 +23,8 @@ def test_one_file_reads_each_law_from_the_soil_records(fields, owner):
 
 
 def test_strength_above_and_below_the_datum_and_in_tension():
-    soils = Section(slope(soil=CLAY)).soils[[0, 0, 0]]
-    found = shear_strength(soils, np.array([10.0, 5.0, 5.0]), np.array([100.0, 100.0, -20.0]))
+    strength = Section(slope(soil=CLAY)).strength(np.zeros(3), np.array([10.0, 5.0, 5.0]), np.array(0))
+    found = strength.shear_strength(np.array([100.0, 100.0, -20.0]))
     assert found == pytest.approx([5 + 100 / math.sqrt(3), 11 + 100 / math.sqrt(3), 11])
 
 
