@@ -67,6 +67,12 @@ def anchor_heads(section: Section) -> list[Floats]:
     return points + [bar_line(element, section.outline, section.tolerance)[:1] for element in on_plates]
 
 
+def water_lines(section: Section) -> list[Floats]:
+    """An element astride a water line would feel a false seepage force, enough to fail a cohesionless face."""
+    kinks = [(line, ground) for line, ground in section.water_kinks if len(line) > 1]
+    return [part for line, ground in kinks for part in parts_within(line, ground, section.tolerance)]
+
+
 def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     """`extra` are more lines, or single points on the outline, to follow."""
     network = _network(section, extra)
@@ -84,9 +90,7 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
 def _network(section: Section, extra: Sequence[Floats]) -> shapely.Geometry:
     """Every line to follow, snapped together and split wherever two meet."""
     lines = rings_of(section.polygons) + pile_lines(section) + bar_lines(section)
-    # An element astride the water line would feel a false seepage force, enough to fail a cohesionless face.
-    if section.water_line is not None and len(section.water_line) > 1:
-        lines += parts_within(section.water_line, section.outline, section.tolerance)
+    lines += water_lines(section)
     # An extra line may run along the outline, where rounding must not cut it into pieces.
     widened = section.outline.buffer(section.tolerance / 2, join_style="mitre")
     for line in extra:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from skfem import MeshTri
 
 from slipcheck.meshing.generate import SectionMesh, generate
-from slipcheck.meshing.plan import parts_within
+from slipcheck.meshing.plan import water_lines
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes, relative_sizes
 from slipcheck.model.arrays import Floats
 from slipcheck.model.geometry.reinforcement import bar_line
@@ -39,7 +39,8 @@ def envelope_of(sections: Sequence[Section]) -> Section:
         "piles": [pile.model_copy(update={"head_level": last.head_of(pile)}) for pile in last.model.piles],
         "reinforcement": list(elements.values()),
     }
-    return Section(last.model.model_copy(update=keys | {"water": {}, "loads": ()}))
+    dry = {name: material.model_copy(update={"water": None}) for name, material in last.model.materials.items()}
+    return Section(last.model.model_copy(update=keys | {"materials": dry, "water": {}, "loads": ()}))
 
 
 def history_mesh(sections: Sequence[Section], mechanisms: Sequence[Mechanism], elements: int) -> SectionMesh:
@@ -80,9 +81,7 @@ def _lines_of(sections: Sequence[Section]) -> Iterator[Floats]:
     """Region boundaries, water lines and the ends of loads, each once."""
     seen = set()
     for section in sections:
-        lines = rings_of(section.polygons)
-        if section.water_line is not None:
-            lines += parts_within(section.water_line, section.outline, section.tolerance)
+        lines = rings_of(section.polygons) + water_lines(section)
         ends = np.clip([x for load in section.model.loads for x in load.x], section.left, section.right)
         lines += [np.array([[x, section.ground_at(x)]]) for x in ends]
         for line in lines:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from slipcheck.model.errors import ModelError, Place, Problem, refuse, suggest
 from slipcheck.model.geometry.earthworks import excavated, filled
 from slipcheck.model.schema.inputs import Inputs
-from slipcheck.model.schema.loads import Load
+from slipcheck.model.schema.loads import Load, Water
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.schema.stages import Stage
@@ -86,12 +86,23 @@ def _grounds(model: Inputs) -> list[Section]:
             if keys:
                 # The ground is thinned once, so that what a stage leaves alone is the very same in the next.
                 keys["mesh"] = model.mesh.model_copy(update={"thinning": 0})
-                if ground.model.water.piezometric_line:
-                    keys["water"] = ground.model.water.model_copy(update={"piezometric_line": ground.water_line})
+                keys["water"] = _as_thinned(ground)
             if stage.water:
-                keys["water"] = stage.water.model_copy(update={"unit_weight": model.water.unit_weight})
+                keys["water"] = keys.get("water", ground.model.water).after(stage.water)
             grounds.append(Section(ground.model.model_copy(update=keys)) if keys else ground)
     return grounds
+
+
+def _as_thinned(ground: Section) -> Water:
+    """Its `[water]`, with the lines as the section has them."""
+    water = ground.model.water
+    references = zip(water.reference_lines, ground.reference_lines, strict=True)
+    keys = {
+        "piezometric_line": ground.water_line,
+        "lines": {name: ground.water_lines[name] for name in water.lines},
+        "reference_lines": [one.model_copy(update={"line": line}) for one, line in references],
+    }
+    return water.model_copy(update={key: value for key, value in keys.items() if getattr(water, key)})
 
 
 @contextmanager

@@ -47,6 +47,8 @@ def _has_ponds(section: Section) -> bool:
 def _has_pore_pressure(section: Section) -> bool:
     columns = section.columns
     wet = section.water_line is not None and (columns.water > columns.levels[:, 0]).any()
+    if section.model.water.lines or section.model.water.points:
+        wet = (section.groundwater(*section.extremes) > 0).any() or section.by_points[section.region_soils].any()
     return bool(wet or follows_overburden(section.soils[section.region_soils]).any())
 
 
@@ -95,6 +97,12 @@ STIFFNESS = _feature("soil stiffness", {"materials": "youngs_modulus poissons_ra
 
 # Water
 WATER_LINE = _feature("a water line or ru", {"water": "unit_weight piezometric_line", "materials": "ru"})
+MORE_WATER_LINES = _feature(
+    "more water lines than one",
+    {"water": "lines", "water.reference_lines": "line head", "materials": "water"},
+)
+PHREATIC_CORRECTION = _feature("water.phreatic_correction", {"water": "phreatic_correction"})
+WATER_POINTS = _feature("pore pressure at points", {"water": "points interpolation=linear"})
 SEEPAGE = _feature(
     "seepage",
     {
@@ -170,7 +178,8 @@ STAGES = _feature(
     {
         "stages": "name install remove excavate target_factor",
         "stages.fill": "line material",
-        "stages.water": "unit_weight piezometric_line",
+        "stages.water.reference_lines": "line head",
+        "stages.water": "unit_weight lines phreatic_correction points interpolation=linear piezometric_line",
         "stages.water.seepage": "left_level right_level",
         "stages.water.seepage.boundaries": "line head kind=drain kind=closed",
         "stages.loads": "x pressure direction=normal name",

@@ -8,6 +8,8 @@ VALUES = 200_000
 """In one model file, with YAML's aliases spelled out."""
 POINTS = 20_000
 """In one line, and in all the regions together."""
+SPLINE_POINTS = 2000
+"""Of pore pressure, for a spline."""
 ITEMS = 1000
 """In any other list or table."""
 FILES = 100

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.errors import ModelError, Problem, point_text, refuse
 from slipcheck.model.geometry.anchors import anchors_of
 from slipcheck.model.geometry.columns import AIR, Columns, line_across, stack_cells
-from slipcheck.model.geometry.layout import tiling_and_ends, water_line_of
+from slipcheck.model.geometry.layout import tiling_and_ends
 from slipcheck.model.geometry.placing import Placing
 from slipcheck.model.geometry.reinforcement import elements_of, panels_of
 from slipcheck.model.geometry.tiling import REACH
@@ -21,16 +21,28 @@ from slipcheck.model.physics.seismic import seismic_profile_of
 from slipcheck.model.physics.soils import soil_table, solved_laws
 from slipcheck.model.physics.strength import Strength, is_plain, strength_in, with_those_above_water
 from slipcheck.model.schema.inputs import Inputs
-from slipcheck.model.schema.loads import Load
+from slipcheck.model.schema.loads import MAIN, Load
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.schema.values import Face
 from slipcheck.model.units import UNITS
+from slipcheck.model.water.heads import Heads
+from slipcheck.model.water.lines import (
+    across_section,
+    breaks_along_x,
+    kinks_within,
+    named_lines,
+    problems_of_water,
+    tables_across,
+)
+from slipcheck.model.water.points import tabulated
 
 SIGN: dict[Face, int] = {"left": -1, "right": 1}
 """The direction of sliding along x."""
 LEVEL = 0.02
 """Ground with a smaller gradient has no downslope."""
+NEAR_UPLIFT = 0.95
+"""Where the water bears less than this share of the soil's weight at a cell's corners, it lifts none of the cell."""
 NO_SECTION = Problem(("regions",), "this model is a hand check, which only `piles` takes; add [[regions]]")
 
 
@@ -68,12 +80,26 @@ class Section:
         self.largest_snap = tiling.largest_snap
         self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
         self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
-        self.water_line = np.array(water.line, dtype=float) if water else water_line_of(model)[0]
+        span = self.left, self.right, self.tolerance
+        self.water_lines = {name: across_section(model, line, *span) for name, line in named_lines(model).items()}
+        """Every piezometric line by its name, from end to end of the section. The main one, if any, is first."""
+        if water:
+            self.water_lines = {MAIN: np.array(water.line, dtype=float)} | {
+                name: self.water_lines[name] for name in model.water.lines
+            }
+        self.water_line = self.water_lines.get(MAIN)
+        """The main line, which alone makes ponds."""
+        self.reference_lines = [across_section(model, one.line, *span) for one in model.water.reference_lines]
+        self._own_water = any(material.water for material in model.materials.values()) or bool(
+            model.water.points or self.reference_lines or model.water.corrected_lines
+        )
+        self.plain_water = not (water or self._own_water)
+        """Whether all the groundwater stands still under `columns.water`, which is what the kernels assume."""
         self._plumbed = [end for end in ends if end.plumbed]
         self._surveyed_outline = tiling.surveyed
         self.thinned_by = tiling.thinning.distance if tiling.thinning.dropped else 0.0
         """How far thinning may have moved any line."""
-        refuse(self._out_of_range())
+        refuse([*problems_of_water(model, self.left, self.right), *self._out_of_range()])
         self.columns = self._cut_columns()
         refuse(self._misplaced())
         rows = [(pile, self.head_of(pile)) for pile in model.piles]
@@ -204,7 +230,7 @@ class Section:
         return np.asarray(self.columns.soil[strip, np.clip(cell, 0, self.columns.cells[strip] - 1)])
 
     def water_pressure(self, x: Floats, y: Floats) -> Floats:
-        """Pressure under the piezometric line, in soil or in a pond; zero above it."""
+        """Pressure under the main line, as in a pond; zero above it. For that in soil, see `groundwater`."""
         return water_pressure(self.water_unit_weight, self.columns.at(self.columns.water, x), y)
 
     def overburden(self, x: Floats, y: Floats) -> Floats:
@@ -223,7 +249,23 @@ class Section:
         """The pressure that `[water]` gives in each point's material, whether or not it counts there.
 
         Above the water it is negative: that is the suction. Where the material has no water at all it is zero.
+        A line cannot give more than the weight on the water, since the ground then lifts and lets it out.
         """
+        pressure = self.given_groundwater(x, y, soil)
+        if self._own_water and self._may_lift.any():
+            (near,) = np.nonzero(self._may_lift[self.columns.locate(x)[0], soil])
+            pressure[near] = np.minimum(pressure[near], self.vertical_stress(x[near], y[near]))
+        return pressure
+
+    def given_groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """`groundwater`, even where it is enough to lift the ground."""
+        if self._own_water:
+            pressure = self._heads.pressure(x, y, soil) if self.water_lines else np.zeros(len(x))
+            if (own := self.by_points[soil]).any():
+                points = self.model.water
+                field = tabulated(points.points, points.interpolation, self.water_unit_weight, self.outline.bounds)
+                pressure[own] = field(x[own], y[own])
+            return pressure
         if self.water:
             return self.water.pressure(x, y, soil)
         if self.water_line is None:
@@ -265,6 +307,77 @@ class Section:
             found[strips, soil[strips]] = cell + 1
         return found
 
+    def standing_water(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """The pressure of water that would fill a gap in the ground: by the main line, or by the material's own."""
+        return np.maximum(self.groundwater(x, y, soil), 0.0) if self._own_water else self.water_pressure(x, y)
+
+    def vertical_stress(self, x: Floats, y: Floats) -> Floats:
+        """`overburden`, and the distributed loads straight above."""
+        columns = self.columns
+        return self.overburden(x, y) + columns.at(columns.vertical_load + columns.normal_load, x)
+
+    def saturated(self, x: Floats, y: Floats, soil: Ints) -> Mask:
+        """Whether each point is below the water table of its material, and so has the saturated unit weight."""
+        strip, across = self.columns.locate(x)
+        left, right = self._water_tables[strip, soil].T
+        return np.asarray(left + (right - left) * across > y)
+
+    @cached_property
+    def by_main(self) -> Mask:
+        """For each material, whether its water is just that of the main line, or of the seepage."""
+        by_default = not (self.model.water.points or self.reference_lines)
+        return np.array([one.water == MAIN if one.water else by_default for one in self.model.materials.values()])
+
+    @cached_property
+    def by_points(self) -> Mask:
+        """For each material, whether its water is that of `water.points`."""
+        return np.array([bool(self.model.water.points) and not one.water for one in self.model.materials.values()])
+
+    @cached_property
+    def has_groundwater(self) -> bool:
+        return bool(self.water_lines or self.model.water.points)
+
+    @cached_property
+    def water_kinks(self) -> list[tuple[Floats, shapely.Geometry]]:
+        """Each line along which the weight or the pore pressure changes its law, and the ground where it does."""
+        main = [] if self.water_line is None else [(self.water_line, self.outline)]
+        return [*main, *kinks_within(self.model, self.polygons, self.water_lines, self.reference_lines)]
+
+    @cached_property
+    def extremes(self) -> tuple[Floats, Floats, Ints]:
+        """x, y and the material of the places between which the overburden and the lines' heads are about linear."""
+        x, y, soil = self.columns.corners()
+        sides = np.unique(x)
+        for line in self.reference_lines:
+            for beside in (-1e-3, 1e-3):
+                level = np.interp(sides, *line.T) + beside * self.tolerance
+                inside = shapely.contains_xy(self.outline, sides, level)
+                x, y = np.r_[x, sides[inside]], np.r_[y, level[inside]]
+        return x, y, np.r_[soil, self.soil_at(x[len(soil) :], y[len(soil) :])]
+
+    @cached_property
+    def _heads(self) -> Heads:
+        computed = self.water.pressure if self.water else None
+        return Heads(self.model, self.columns, self.water_lines, self.reference_lines, self.water_unit_weight, computed)
+
+    @cached_property
+    def _may_lift(self) -> Mask:
+        """(strips, materials) where a line other than the main one comes near to lifting the ground."""
+        others = ~(self.by_main | self.by_points)
+        x, y, soil = self.extremes
+        own = others[soil]
+        x, y, soil = x[own], y[own], soil[own]
+        pond = self.water_pressure(x, y + self.depth(x, y))
+        near = self.given_groundwater(x, y, soil) - pond > NEAR_UPLIFT * (self.vertical_stress(x, y) - pond)
+        found = np.zeros((len(self.columns.cells), len(others)), dtype=bool)
+        found[self.columns.locate(x[near])[0], soil[near]] = True
+        return found
+
+    @cached_property
+    def _water_tables(self) -> Floats:
+        dry = np.full_like(self.columns.water, 2 * self.bottom - self.top)
+        return tables_across(self.model, self.water_lines, self.columns.edges, dry)
+
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
         line = shapely.linestrings(x.ravel(), level.ravel())
@@ -274,8 +387,9 @@ class Section:
         edges = self._strip_edges()
         dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
         water = dry if self.water_line is None else line_across(self.water_line, edges)
-        cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, water, 1e-2 * self.tolerance)
-        wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < water.sum(axis=1)[:, None]
+        tables = tables_across(self.model, self.water_lines, edges, dry)
+        cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, tables, 1e-2 * self.tolerance)
+        wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < np.take_along_axis(tables.sum(axis=2), soil, axis=1)
         weight = np.where(wet, self.soils["saturated_unit_weight"][soil], self.soils["unit_weight"][soil])
         loads = {"vertical": np.zeros_like(water), "normal": np.zeros_like(water)}
         for load in self.model.loads:
@@ -287,9 +401,7 @@ class Section:
         corners = np.unique(shapely.get_coordinates(self.polygons)[:, 0])
         extra = [x for load in model.loads for x in load.x] + [pile.x for pile in model.piles]
         extra += [load.x for load in model.line_loads]
-        if self.water_line is not None:
-            crossings = shapely.intersection(shapely.boundary(self.polygons), shapely.LineString(self.water_line))
-            extra += [*self.water_line[:, 0], *shapely.get_coordinates(crossings)[:, 0]]
+        extra += breaks_along_x(model, self.polygons, self.water_lines, self.reference_lines)
         edges = np.union1d(corners, np.clip(extra, self.left, self.right))
         return edges[np.diff(edges, prepend=-np.inf) > 1e-4 * self.tolerance]
 
@@ -297,9 +409,6 @@ class Section:
         model = self.model
         span = f"the section runs from x = {self.left:.10g} to {self.right:.10g}"
         drawn = np.concatenate([[self.left, self.right], *(end.line[:, 0] for end in self._plumbed)])
-        line = self.water_line
-        if line is not None and max(line[0, 0] - self.left, self.right - line[-1, 0]) > self.tolerance:
-            yield Problem(("water", "piezometric_line"), f"stops short, as {span}; extend the line to both ends")
         places = [(("loads", index, "x"), x) for index, load in enumerate(model.loads) for x in load.x]
         places += [(("line_loads", index, "x"), load.x) for index, load in enumerate(model.line_loads)]
         for place, x in places:

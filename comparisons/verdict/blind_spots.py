@@ -47,7 +47,7 @@ def on_drainage(section: Section) -> Iterator[Finding]:
     materials = section.model.materials
     undrained = [name for name, one in materials.items() if one.drainage == "undrained"]
     suspect = [name for name in undrained if materials[name].friction_angle > EFFECTIVE_FRICTION]
-    if not suspect or (section.water_line is None and all(materials[name].ru is None for name in suspect)):
+    if not suspect or (not section.has_groundwater and all(materials[name].ru is None for name in suspect)):
         return
     drained = {name: materials[name].model_copy(update={"drainage": "drained"}) for name in suspect}
     if lower := _if_clearly_lower(section, section.varied(materials={**materials, **drained})):

@@ -89,7 +89,7 @@ def _idle_keys(section: Section, material: Material) -> Iterator[tuple[str, str]
     waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
     if not any(water.seepage for water in waters):
         yield "permeability", "there is no [water.seepage]"
-        if section.water_line is None and not any(water.piezometric_line for water in waters):
+        if section.water_line is None and not any(water.piezometric_line or water.lines for water in waters):
             yield "saturated_unit_weight", "there is no water line"
     if material.drainage == "undrained" and not isinstance(material.law, UndrainedStrength):
         yield "ru", "the material is undrained"

@@ -22,6 +22,8 @@ from slipcheck.model.section import Section
 
 POND_IN_SIZE = 1e-3
 """How much of a pond's force counts in `Loading.size`. Pore pressure balances it, so it drives next to nothing."""
+JUMP = 50
+"""A change of head by this many of the section's tolerances, within two of them, is a jump."""
 VERTICAL = 1e-9
 """An edge is vertical if the y part of its unit normal is smaller than this."""
 
@@ -45,7 +47,7 @@ class Loading:
         basis = body.basis
         self._dimension = body.dimension
 
-        submerged = section.water_pressure(body.x.mean(axis=1), body.y.mean(axis=1)) > 0
+        submerged = section.saturated(body.x.mean(axis=1), body.y.mean(axis=1), body.soil)
         unit_weight = np.where(submerged, body.soils["saturated_unit_weight"], body.soils["unit_weight"])
         self._unit_weight = np.where(body.placed, unit_weight, 0.0)
         self._kh = section.kh_profile.at(body.y)
@@ -122,9 +124,15 @@ def _corner_pore_pressure(body: Body) -> Floats:
     # A node may be slightly off the ground, or off a computed field's own mesh. That error must not lift the soil, so
     # on the ground u is worked out from the pond, which is all the overburden there.
     open_ground = bool(section.water and section.water.open_ground)
-    share_of_pond = pore_pressure_in(section.soils[soil], float(open_ground), 1.0)
+    share_of_pond = pore_pressure_in(section.soils[soil], open_ground * section.by_main[soil].astype(float), 1.0)
     on_ground = (section.depth(x, y) < section.tolerance) & (share_of_pond > 0)
     pressure = np.where(on_ground, share_of_pond * section.water_pressure(x, y), section.pore_pressure(x, y, soil))
+    if section.reference_lines:
+        # u may jump at one, and a corner that lies on it must have the u of its own side.
+        shift = np.clip(corner_y.mean(axis=0) - corner_y, -2 * section.tolerance, 2 * section.tolerance).ravel()
+        inside = section.pore_pressure(x, y + shift, soil)
+        jumps = np.abs(inside - pressure) > JUMP * section.water_unit_weight * section.tolerance
+        pressure = np.where(jumps, inside, pressure)
     return pressure.reshape(cells.t.shape).T
 
 

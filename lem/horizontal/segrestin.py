@@ -63,7 +63,7 @@ class Segrestin(NamedTuple):
             )
         if not tan_friction[0]:
             raise NoAnswer("Segrestin's stress needs a friction angle above zero; use 'overburden'", "not_applicable")
-        if section.model.loads or section.water_line is not None:
+        if section.model.loads or section.has_groundwater:
             raise NoAnswer("Segrestin's stress needs no loads and no water line; use 'overburden'", "not_applicable")
         face = np.arctan2(abs(crest[1] - toe[1]), toe[0] - crest[0])
         _, a, b = constants(face, np.arctan(tan_friction[0]))

@@ -95,7 +95,7 @@ class HorizontalSlices(NamedTuple):
         frame = self.traces.frame
         soil = self.chords["soil"]
         x, y = self.middle
-        wet = frame.section.water_line is not None or follows_overburden(frame.soils).any()
+        wet = frame.section.has_groundwater or follows_overburden(frame.soils).any()
         pore = frame.section.pore_pressure(*frame.to_section(x, y), soil) if wet else np.zeros_like(x)
         return *frame.section.strength(*frame.to_section(x, y), soil).line, pore
 

@@ -114,7 +114,7 @@ def _pressures(section: Section, pile: Pile, side: Side, nodes: Floats, factor: 
     at_rest = (1 - np.sin(np.arctan(tan_friction))) * stress + added
     # Where undrained soil parts from the wall, water fills the gap.
     undrained = np.array([one.in_total_stress for one in section.model.materials.values()])[ground.strength.soil]
-    in_gap = np.where(undrained, np.maximum(section.water_pressure(along, ground.y) - water, 0), 0)
+    in_gap = np.where(undrained, np.maximum(section.standing_water(along, ground.y, ground.soil) - water, 0), 0)
     active = np.minimum(np.maximum(active, in_gap), passive)
 
     if pile.subgrade_stiffness:

@@ -178,7 +178,7 @@ class _Stratum:
         """A pu, and k z."""
         units = self.section.units
         z = self.ground.below_ground
-        submerged = self.section.water_pressure(self.x, self.ground.y) > 0
+        submerged = self.section.groundwater(self.x, self.ground.y, self.ground.soil) > 0
         k = material.subgrade_modulus or sand_modulus(self.friction_angle, submerged) * units.kilopascal / units.metre
         return reese_sand(self.tan_friction, self._effective_stress(material), self.pile.diameter, z), k * z
 
@@ -194,4 +194,4 @@ class _Stratum:
         if not material.in_total_stress:
             return ground.vertical_stress
         total = self.section.overburden(self.x, ground.y)
-        return np.maximum(total - self.section.water_pressure(self.x, ground.y), 0)
+        return np.maximum(total - self.section.standing_water(self.x, ground.y, ground.soil), 0)

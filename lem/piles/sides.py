@@ -34,12 +34,11 @@ class Sides(NamedTuple):
 def sides_of(section: Section, pile: Pile) -> Sides:
     reach = pile.diameter / 2 + section.tolerance
     steps = []
-    for line in (section.ground, section.water_line):
-        if line is not None:
-            run, rise = np.abs(np.diff(line, axis=0)).T
-            near = np.abs(line[:, 0] - pile.x) <= reach
-            (steep,) = np.nonzero(near[:-1] & near[1:] & (rise > STEEPEST_SLOPE * run + section.tolerance))
-            steps += [*line[steep, 0], *line[steep + 1, 0]]
+    for line in (section.ground, *section.water_lines.values()):
+        run, rise = np.abs(np.diff(line, axis=0)).T
+        near = np.abs(line[:, 0] - pile.x) <= reach
+        (steep,) = np.nonzero(near[:-1] & near[1:] & (rise > STEEPEST_SLOPE * run + section.tolerance))
+        steps += [*line[steep, 0], *line[steep + 1, 0]]
     left = Side(float(min(steps) - CLEARANCE * section.tolerance) if steps else pile.x, -1)
     right = Side(float(max(steps) + CLEARANCE * section.tolerance) if steps else pile.x, 1)
     return Sides(left, right) if SIGN[section.face_of(pile)] > 0 else Sides(right, left)

@@ -26,7 +26,7 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     cohesion_force, tan_friction, water_force = _integrate(
         frame.columns, frame.soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
     )
-    if frame.section.water:
+    if not frame.section.plain_water:
         water_force = _sampled_water_force(slices)
     if not frame.section.plain_strength:
         cohesion_force, tan_friction = _sampled_strength(slices)

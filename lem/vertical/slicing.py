@@ -76,7 +76,7 @@ def cut(traces: Traces, kh: float) -> Slices:
         section.model.seismic.kv,
         table,
     )
-    if section.water:
+    if not section.plain_water:
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), traces.soil)
     if not section.plain_strength:
         table["cohesion"], table["tan_friction"] = section.strength(

@@ -26,9 +26,9 @@ class Columns(NamedTuple):
     soil: Ints
     """(strips, most cells) index of each cell's material, or AIR under an overhang."""
     unit_weight: Floats
-    """(strips, most cells) saturated below the water line."""
+    """(strips, most cells) saturated below the water table of the cell's material."""
     water: Floats
-    """(strips, 2) y of the piezometric line; below the floor where there is none."""
+    """(strips, 2) y of the main water line; below the floor where there is none."""
     vertical_load: Floats
     """(strips, 2) pressure on the ground, per unit horizontal length."""
     normal_load: Floats
@@ -44,6 +44,14 @@ class Columns(NamedTuple):
         strip, across = self.locate(x)
         left, right = values[strip, ..., 0], values[strip, ..., 1]
         return np.asarray(left + (right - left) * across.reshape(across.shape + (1,) * (values.ndim - 2)))
+
+    def corners(self) -> tuple[Floats, Floats, Ints]:
+        """x, y and the material of the four corners of each cell, each moved just inside it."""
+        strip, cell = np.nonzero((np.arange(self.soil.shape[1]) < self.cells[:, None]) & (self.soil != AIR))
+        across, up = np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * (1 - 2e-6) + 1e-6
+        x = self.edges[strip, None] + np.diff(self.edges)[strip, None] * across
+        bottom, top = (self.levels[strip, level] @ [1 - across, across] for level in (cell, cell + 1))
+        return x.ravel(), (bottom + (top - bottom) * up).ravel(), np.repeat(self.soil[strip, cell], 4)
 
     def moved(self, sign: int, origin: Floats) -> "Columns":
         """The same columns measured from `origin`, and mirrored if `sign` is -1."""
@@ -74,7 +82,10 @@ def line_across(line: Floats, edges: Floats) -> Floats:
 def stack_cells(
     polygons: Sequence[shapely.Polygon], soils: Sequence[int], edges: Floats, water: Floats, least: float
 ) -> tuple[Ints, Floats, Ints]:
-    """`cells`, `levels` and `soil` of the strips, with cells split at the water line unless thinner than `least`."""
+    """`cells`, `levels` and `soil` of the strips, with cells split at their water table unless thinner than `least`.
+
+    `water` is (strips, materials, 2): the level of each material's water table.
+    """
     middle = (edges[:-1] + edges[1:]) / 2
     crossing: list[list[tuple[float, float, int]]] = [[] for _ in middle]
     oriented = shapely.orient_polygons(polygons)
@@ -105,8 +116,10 @@ def _stack(lines: list[tuple[float, float, int]], water: Floats, least: float) -
         if stack and left + right - sum(stack[-1][:2]) < 1e-3 * least:
             stack[-1] = (left, right, max(soil, stack[-1][2]))
             continue
-        if stack and sum(stack[-1][:2]) + least < water.sum() < left + right - least:
+        if stack:
             below = stack[-1]
-            stack.append((min(max(water[0], below[0]), left), min(max(water[1], below[1]), right), below[2]))
+            table = water[below[2]]
+            if sum(below[:2]) + least < table.sum() < left + right - least:
+                stack.append((min(max(table[0], below[0]), left), min(max(table[1], below[1]), right), below[2]))
         stack.append((left, right, soil))
     return stack

@@ -9,6 +9,7 @@ from slipcheck.model.geometry.simplify import Allowance, Thinning, thin
 from slipcheck.model.geometry.strata import Strata, lay
 from slipcheck.model.geometry.tiling import Tiling, tile
 from slipcheck.model.schema.inputs import Inputs
+from slipcheck.model.schema.values import Line
 from slipcheck.model.units import UNITS
 
 
@@ -41,12 +42,10 @@ def _as_drawn(model: Inputs) -> Tiling:
     )
 
 
-def water_line_of(model: Inputs) -> tuple[Floats | None, Thinning]:
-    """The piezometric line, thinned as the ground is where it runs along it, and then by itself if it is dense."""
-    if model.water.piezometric_line is None:
-        return None, Thinning()
+def water_line_of(model: Inputs, points: Line) -> tuple[Floats, Thinning]:
+    """A water line, thinned as the ground is where it runs along it, and then by itself if it is dense."""
     tiling, ends = tiling_and_ends(model)
-    line = tiling.thinning.beside(np.array(model.water.piezometric_line, dtype=float))
+    line = tiling.thinning.beside(np.array(points, dtype=float))
     for end in ends:
         tip = 0 if end.side == "left" else -1
         # A line that was drawn to an end that leant in must still reach it.

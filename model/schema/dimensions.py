@@ -35,7 +35,9 @@ _PER_ELEMENT = {
         FORCE,
     ),
 }
-_COLUMNS = {
+_COLUMNS: dict[str, tuple[Dimension, ...]] = {
+    "Water.lines": (LENGTH, LENGTH),
+    "Water.points": (LENGTH, LENGTH, STRESS),
     "lateral_limit": (LENGTH, PER_LENGTH),
     "points": (LENGTH, PER_LENGTH),
     "bending_stiffness": (LENGTH, Dimension(1, 2)),
@@ -51,10 +53,10 @@ def declare(table: str, key: str, dimension: Dimension) -> None:
     _OF_KEY[f"{table}.{key}"] = dimension
 
 
-def dimensions_of(table: str, key: str, given: Mapping[str, object]) -> tuple[Dimension, Dimension] | None:
-    """For the first and the second value of a pair; a lone value takes the second. `given` is the whole table."""
+def dimensions_of(table: str, key: str, given: Mapping[str, object]) -> tuple[Dimension, ...] | None:
+    """For each value of a pair or a triple; a lone value takes the second. `given` is the whole table."""
     found = _OF_KEY.get(f"{table}.{key}", _OF_KEY.get(key))
     if found is None and key in _PER_ELEMENT:
         # Reinforcement with no spacing is a sheet, and its forces are per unit width.
         found = _PER_ELEMENT[key]._replace(length=_PER_ELEMENT[key].length - (given.get("spacing") is None))
-    return _COLUMNS.get(key) if found is None else (found, found)
+    return _COLUMNS.get(f"{table}.{key}", _COLUMNS.get(key)) if found is None else (found, found)

@@ -24,7 +24,7 @@ from slipcheck.model.laws.typed import EnvelopePoints
 from slipcheck.model.schema.dam import Dam, Hilf
 from slipcheck.model.schema.ground import Ground, Slope, Stratum
 from slipcheck.model.schema.ground import Region as Region
-from slipcheck.model.schema.loads import LineLoad, Load, Water
+from slipcheck.model.schema.loads import LineLoad, Load, OneOrTwoLines, Water
 from slipcheck.model.schema.piles import Cap, Design, Pile, TypedCurve
 from slipcheck.model.schema.reinforcement import BackAnalysis, Facing, LayerMethods, Reinforcement, ReinforcementSet
 from slipcheck.model.schema.seismic import Seismic
@@ -67,6 +67,7 @@ class Material(Table):
     cohesion_gradient: Number = 0
     cohesion_datum: Annotated[Annotated[Number, ONE] | Annotated[Literal["top"], MANY], NUMBER_OR_WORD] | None = None
     ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    water: OneOrTwoLines | None = None
     drainage: Literal["drained", "undrained"] = "drained"
     strength: StrengthWord = "mohr_coulomb"
     power: Power | None = None
@@ -159,6 +160,14 @@ class Material(Table):
             raise ValueError("eps50 and matlock_j belong to the p_y curves for clay; choose one or remove them")
         if any(lower.depth <= upper.depth for upper, lower in pairwise(self.p_y_curves)):
             raise ValueError("p_y_curves must go from the top down; give each a greater depth than the one before")
+        return self
+
+    @model_validator(mode="after")
+    def _check_water(self) -> Self:
+        if self.water is not None and self.ru is not None:
+            raise ValueError("has both ru and water; keep one")
+        if self.water == "":
+            raise ValueError("water is empty; name a water line, or give 'none'")
         return self
 
     @model_validator(mode="after")

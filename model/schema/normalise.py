@@ -14,7 +14,7 @@ from slipcheck.model.schema.annotations import Holds, holds_of
 from slipcheck.model.schema.dimensions import LINES, dimensions_of
 from slipcheck.model.units import UNITS
 
-Pair = tuple[Dimension, Dimension] | None
+Pair = tuple[Dimension, ...] | None
 FileReader = Callable[[str, Any, Path, str, list[str]], tuple[list[Any], list[str]]]
 """From a key, its value, the folder, the unit system and the materials' names, to what the file holds, with notes."""
 UNKNOWN_KEY = "unknown_key"
@@ -121,6 +121,11 @@ class Normaliser:
             # One file may hold many surveys, which take its place in the list.
             items = _within(value, limits.ITEMS) if isinstance(value, list | tuple) else [value]
             return [one for item in items for one in (self._read(key, item, place) if names_a_file(item) else [item])]
+        if key == "lines" and isinstance(value, Mapping):
+            lines = _within(value, limits.ITEMS).items()
+            return {name: self._from_file("line", line, (*place, str(name))) for name, line in lines}
+        if place[-2:] == ("water", "points") and names_a_file(value):
+            return self._read("pressures", value, place)
         return self._read(key, value, place) if (key == "regions" or key in LINES) and names_a_file(value) else value
 
     def _read(self, key: str, value: Any, place: Place) -> list[Any]:
@@ -134,12 +139,16 @@ class Normaliser:
     def _value(self, holds: Holds, dimensions: Pair, value: Any, place: Place) -> Any:
         if isinstance(value, str) and (choice := matched(value, holds.choices)) in holds.choices:
             return choice
+        if holds.number and holds.named and isinstance(value, Mapping):
+            return {str(name): self._numbers(one, dimensions, (*place, str(name)), 0) for name, one in value.items()}
         if holds.number:
             if isinstance(value, str) and holds.many and any(mark in numerals.split(value)[0] for mark in ", "):
                 raise ModelError(f"'{value[:60]}' may be one number or two; use a decimal point, or [brackets]")
             return self._numbers(value, dimensions, place, 0)
         if holds.named and isinstance(value, Mapping):
             return {_as_name(name): _as_name(item) for name, item in value.items()}
+        if holds.text and holds.many and isinstance(value, list | tuple):
+            return [_as_name(item) for item in value]
         value = _as_name(value) if holds.text else value
         names_a_material = place[-1] in ("material", "above_water")
         return matched(value, self._materials) if names_a_material and isinstance(value, str) else value
@@ -148,7 +157,8 @@ class Normaliser:
         if isinstance(value, list | tuple) and depth < 2:
             items = _within(value, limits.POINTS)
             return [self._numbers(item, dimensions, (*place, index), depth + 1) for index, item in enumerate(items)]
-        dimension = dimensions and dimensions[depth == 0 or place[-1] == 1]
+        column = 1 if depth == 0 else place[-1]
+        dimension = dict(enumerate(dimensions)).get(int(column), dimensions[0]) if dimensions else None
         if dimension == RATE and value is not None:
             self._rates.setdefault(isinstance(value, str) and bool(numerals.split(value)[1]), place)
         try:

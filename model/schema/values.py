@@ -59,6 +59,14 @@ def _left_to_right(points: Sequence[Point]) -> tuple[Point, ...]:
     return ordered
 
 
+def _check_triples(rows: object) -> object:
+    rows = getattr(rows, "tolist", lambda: rows)()
+    for number, row in enumerate(rows if isinstance(rows, list | tuple) else (), 1):
+        if not isinstance(row, list | tuple) or len(row) != 3:
+            raise ValueError(f"item {number} should be three numbers, as in [[10, 4.5, 25], [12, 2.5, 50]]")
+    return rows
+
+
 def _check_length(unit: str) -> str:
     if not is_length(unit):
         raise ValueError(f"'{unit}' is not a unit of length; use m, cm, mm, ft or in")
@@ -75,6 +83,7 @@ Many = Annotated[Sequence[_Item], AfterValidator(tuple)]
 Points = Annotated[Sequence[Point], BeforeValidator(lambda value: getattr(value, "tolist", lambda: value)())]
 """A list of pairs, or a NumPy array."""
 Line = Annotated[Points, Field(min_length=2), AfterValidator(_left_to_right)]
+Triples = Annotated[Many[tuple[Number, Number, Number]], BeforeValidator(_check_triples)]
 LengthUnit = Annotated[str, AfterValidator(_check_length)]
 Face = Literal["left", "right"]
 Action = Literal["passive", "active"]

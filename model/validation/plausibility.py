@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from slipcheck.model.construction import steps_of
-from slipcheck.model.errors import ModelError, point_text
+from slipcheck.model.errors import ModelError, place_text, point_text
 from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.geometry.ends import End
 from slipcheck.model.geometry.layout import strata_of, tiling_and_ends, water_line_of
@@ -14,6 +14,7 @@ from slipcheck.model.quantities import STRESS, UNIT_WEIGHT, Dimension, converted
 from slipcheck.model.schema.inputs import Inputs, Material
 from slipcheck.model.section import Section
 from slipcheck.model.units import PILE_MODULUS_KPA, UNITS
+from slipcheck.model.water.lines import lines_by_place
 
 # What is usual, in kN/m3 and kPa.
 SOIL_WEIGHT = (8, 32)
@@ -145,7 +146,8 @@ def _on_geometry(model: Inputs) -> Iterator[Finding]:
         yield caution("layer_absent", text)
     for lens, host in tiling.lenses if not (model.slope or model.ground) else ():
         yield note("lens", f"regions[{lens + 1}] lies inside regions[{host + 1}], and takes its place there as a lens")
-    for what, thinning in (("the section", tiling.thinning), ("water.piezometric_line", water_line_of(model)[1])):
+    thinnings = {place_text(place): water_line_of(model, line)[1] for place, line in lines_by_place(model).items()}
+    for what, thinning in ({"the section": tiling.thinning} | thinnings).items():
         if thinning.dropped:
             yield note(
                 "thinned",

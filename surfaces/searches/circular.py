@@ -120,7 +120,7 @@ def end_pairs(frame: Frame) -> Floats:
     ends = ends[ends[:, 0] < ends[:, 1]]
     possible = _chords(frame, ends).tilt < STEEPEST_UPHILL
     soils = section.soils[section.region_soils]
-    uniform = np.ptp(soils["unit_weight"]) == 0 and section.water_line is None
+    uniform = np.ptp(soils["unit_weight"]) == 0 and not section.has_groundwater
     if uniform and not (model.loads or model.line_loads or model.seismic.horizontal):
         # Under its own even weight, a mass moves only if the ground falls somewhere between its ends.
         fallen = np.r_[0, np.cumsum(np.maximum(-np.diff(frame.ground[:, 1]), 0))]

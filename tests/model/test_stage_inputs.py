@@ -71,7 +71,7 @@ def test_quantities_in_a_stage_may_have_units():
         ([{"excavate": [[-20, -16], [0, -16]]}], {}, ("stages", 0, "excavate")),
         ([{"fill": {"line": [[0, -1], [5, -1]], "material": "soil"}}], {}, ("stages", 0, "fill")),
         ([{"fill": {"line": [[0, 1], [5, 1]], "material": "sand"}}], {}, ("stages", 0, "fill", "material")),
-        ([{"water": {"piezometric_line": [[0, -1], [5, -1]]}}], {}, ("stages", 0, "water")),
+        ([{"water": {"piezometric_line": [[100, -1], [105, -1]]}}], {}, ("stages", 0, "water")),
         ([DIG, {"loads": [{"x": [10, 30], "pressure": 5}]}], {}, ("stages", 1, "loads", 0, "x")),
         ([{"head_loads": [{"row": "row", "shear": 5}]}, INSTALL], {}, ("stages", 0, "head_loads", 0, "row")),
         ([DIG | {"target_factor": 1.2}], {}, ("stages", 0, "target_factor")),
