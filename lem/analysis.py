@@ -12,6 +12,7 @@ from slipcheck.lem.horizontal.methods import HORIZONTAL_METHODS
 from slipcheck.lem.methods import METHODS
 from slipcheck.lem.pile_tilt import rows_in_search
 from slipcheck.lem.scope import VERTICAL_SLICES
+from slipcheck.lem.vertical.envelopes import envelope_findings
 from slipcheck.lem.vertical.equilibrium import screened_factors, solve_slices
 from slipcheck.lem.vertical.screening import measures_of, screen_findings
 from slipcheck.lem.vertical.slice_table import slice_table
@@ -79,7 +80,7 @@ class Analysis(FactorSearch):
     def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
         method = METHODS["bishop"] if result.has(NO_ROOT) else self._method
         slices, solution = solve_slices(method, traces, kh, self.rows(kh))
-        findings = list(screen_findings(method, slices, solution))
+        findings = [*screen_findings(method, slices, solution), *envelope_findings(slices, solution)]
         if method.own_reinforcement and self.section.reinforcement:
             text = "its formula fixes how the reinforcement counts, whatever its action"
             findings.append(note("action_not_used", text))

@@ -11,6 +11,7 @@ VERTICAL_SLICES = Scope(
         has.WEIGHT,
         has.MOHR_COULOMB,
         *has.STRENGTH_BY_PLACE,
+        has.CURVED_ENVELOPES,
         has.WATER_LINE,
         has.MORE_WATER_LINES,
         has.PHREATIC_CORRECTION,
@@ -50,6 +51,7 @@ VERTICAL_SLICES = Scope(
 
 _BY_VERTICAL = "use vertical slices"
 _NEED_VERTICAL = (
+    has.CURVED_ENVELOPES,
     has.PILES,
     has.ANCHORS,
     has.LINE_LOADS,

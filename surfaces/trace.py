@@ -3,14 +3,17 @@
 Everything is in a Frame, where the mass slides towards +x, and comes in batches of surfaces.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.pieces import PIECE, lay_surfaces
 from slipcheck.surfaces.rejection import Rejection
+
+_Value = TypeVar("_Value", bound=np.generic)
 
 
 class Trials(NamedTuple):
@@ -51,7 +54,7 @@ class Traces(NamedTuple):
         """Sum a value of the pieces over each surface."""
         return np.add.reduceat(values, self.first[:-1])
 
-    def spread(self, values: Floats) -> Floats:
+    def spread(self, values: NDArray[_Value]) -> NDArray[_Value]:
         """Repeat a value of the surfaces for each of its pieces."""
         return np.repeat(values, np.diff(self.first))
 

@@ -18,18 +18,23 @@ from slipcheck.lem.methods import (
     spencer,
     wedge,
 )
+from slipcheck.lem.vertical.envelopes import on_envelopes
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import Solution
 
 
 class Method(NamedTuple):
-    solve: Callable[[Slices], Solution]
+    equations: Callable[[Slices], Solution]
+    """With the c and tan phi that the slices have."""
     balances: Literal["moments", "forces", "both"]
     """A method that balances moments alone needs a centre to take them about."""
     blocks: bool = False
     """Whether it needs a surface of straight stretches."""
-    own_reinforcement: bool = False
-    """Whether it adds the reinforcement itself, in a way of its own."""
+    own_reinforcement: Callable[[Slices], None] | None = None
+    """What it does to the slices in place of `add_reinforcement`, if it counts reinforcement in a way of its own."""
+
+    def solve(self, slices: Slices) -> Solution:
+        return on_envelopes(self.equations, slices)
 
 
 METHODS = {
@@ -44,6 +49,6 @@ METHODS = {
     "corps": Method(corps.solve, "forces"),
     "lowe_karafiath": Method(lowe_karafiath.solve, "forces"),
     "wedge": Method(wedge.solve, "forces", blocks=True),
-    "aashto": Method(aashto.solve, "moments", own_reinforcement=True),
-    "leshchinsky_bishop": Method(leshchinsky_bishop.solve, "moments", own_reinforcement=True),
+    "aashto": Method(aashto.solve, "moments", own_reinforcement=lambda _: None),
+    "leshchinsky_bishop": Method(bishop.solve, "moments", own_reinforcement=leshchinsky_bishop.reinforce),
 }

@@ -5,12 +5,9 @@
 It is Bishop's method with all reinforcement active, whatever its `action`.
 """
 
-from slipcheck.lem.vertical.rotation import balance_moments
 from slipcheck.lem.vertical.slicing import Slices
-from slipcheck.lem.vertical.solution import Solution
 from slipcheck.lem.vertical.supports import add_reinforcement
 
 
-def solve(slices: Slices) -> Solution:
+def reinforce(slices: Slices) -> None:
     add_reinforcement(slices, all_active=True)
-    return balance_moments(slices, vertically=True)

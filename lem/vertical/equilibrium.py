@@ -1,7 +1,5 @@
 """One method of vertical slices on a batch of surfaces, with every force that acts on them."""
 
-import numpy as np
-
 from slipcheck.lem.methods import METHODS, Method
 from slipcheck.lem.vertical.screening import on_one_plane, screened
 from slipcheck.lem.vertical.slicing import Slices, cut
@@ -17,8 +15,7 @@ def solve_slices(method: Method, traces: Traces, kh: float, piles: PileRows) -> 
     """Before any screen. `kh` is the greatest at any height."""
     slices = cut(traces, kh)
     add_point_forces(slices, piles)
-    if not method.own_reinforcement:
-        add_reinforcement(slices)
+    (method.own_reinforcement or add_reinforcement)(slices)
     solution = method.solve(slices)
     if method.balances == "both":
         _solve_planes_by_forces(slices, solution)
@@ -35,8 +32,5 @@ def _solve_planes_by_forces(slices: Slices, solution: Solution) -> None:
     """On one plane the forces alone fix F, so it stands even where no lambda balances the moments."""
     no_root = (solution.rejection == Rejection.NO_ROOT) & on_one_plane(slices)
     if no_root.any():
-        by_forces = METHODS["janbu"].solve(slices)
-        solution.factor[no_root] = by_forces.factor[no_root]
-        solution.rejection[no_root] = by_forces.rejection[no_root]
-        own_slices = np.repeat(no_root, np.diff(slices.first))
-        solution.forces[own_slices] = by_forces.forces[own_slices]
+        planes = slices.pick(no_root)
+        solution.take(slices, no_root, slices.traces.spread(no_root), planes, METHODS["janbu"].solve(planes))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slipcheck.lem.vertical.chords import CurvedBases, curved_bases
 from slipcheck.lem.vertical.side_water import add_side_water
 from slipcheck.lem.vertical.weighing import kh_integrals
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
@@ -55,6 +56,16 @@ class Slices(NamedTuple):
     table: Records
     first: Ints
     traces: Traces
+    curved: CurvedBases | None = None
+    """If any base lies in soil with a curved envelope. Its c and tan phi in the table are then only a tangent."""
+
+    def pick(self, which: Mask) -> "Slices":
+        """A copy of some of the surfaces."""
+        own = self.traces.spread(which)
+        traces = self.traces.pick(which)
+        return Slices(
+            self.table[own], traces.first, traces, self.curved and self.curved._replace(bases=self.curved.bases[own])
+        )
 
 
 def cut(traces: Traces, kh: float) -> Slices:
@@ -78,12 +89,14 @@ def cut(traces: Traces, kh: float) -> Slices:
     )
     if not section.plain_water:
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), traces.soil)
+    curved = None
     if not section.plain_strength:
-        table["cohesion"], table["tan_friction"] = section.strength(
-            *frame.to_section(table["x"], table["y"]), traces.soil
-        ).line
+        vertical = table["vertical"] / table["width"] - table["pore"]
+        strength = section.strength(*frame.to_section(table["x"], table["y"]), traces.soil, vertical)
+        table["cohesion"], table["tan_friction"] = strength.line
+        curved = curved_bases(strength, table) if strength.curves else None
     add_side_water(traces, table)
-    return Slices(table, traces.first, traces)
+    return Slices(table, traces.first, traces, curved)
 
 
 @kernel

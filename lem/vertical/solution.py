@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.lem.vertical.slicing import Slices
-from slipcheck.model.arrays import Floats, Ints, Records
+from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.kernels import kernel
 
 LEAST_K = 1e-3
@@ -44,6 +44,15 @@ class Solution(NamedTuple):
             scale=np.full(count, np.nan),
             forces=np.zeros(len(slices.table), dtype=FORCES),
         )
+
+    def take(self, slices: Slices, surfaces: Ints | Mask, bases: Ints | Mask, part: Slices, solved: "Solution") -> None:
+        """Put in the solution of a `part` of the slices, with the strengths that it ended with."""
+        for key in ("cohesion", "tan_friction"):
+            slices.table[key][bases] = part.table[key]
+        self.factor[surfaces] = solved.factor
+        self.rejection[surfaces] = solved.rejection
+        self.scale[surfaces] = solved.scale
+        self.forces[bases] = solved.forces
 
 
 @kernel

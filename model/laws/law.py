@@ -53,6 +53,9 @@ class Law(Table):
 class Envelope(Law):
     """Shear strength as a function of the effective normal stress on the plane, with compression positive."""
 
+    straight_in_tension: ClassVar[bool] = False
+    """Whether slices carry its first stretch on past the tension limit, to negative strengths, as they do Coulomb's."""
+
     @abstractmethod
     def shear_strength(self, normal: Floats) -> Floats:
         """It must not fall as the normal stress rises."""

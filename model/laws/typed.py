@@ -35,6 +35,7 @@ EnvelopePoints = Annotated[Points, Field(min_length=2), AfterValidator(_checked)
 class TypedEnvelope(Envelope):
     word = "table"
     title = "typed envelope"
+    straight_in_tension = True
 
     points: EnvelopePoints
 

@@ -58,7 +58,7 @@ class Strength:
     curve: Ints
     """An index into `curves`, or STRAIGHT."""
     curve_cohesion: Floats
-    """What suction adds to a curve's tau."""
+    """What suction adds. It is part of `cohesion`, and must be added to a curve's own tau."""
     curves: tuple[Curve, ...]
 
     def __getitem__(self, index: Any) -> "Strength":

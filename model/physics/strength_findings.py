@@ -1,0 +1,46 @@
+"""What a slip surface's stresses say about the strengths that it used."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.findings import Finding, caution
+from slipcheck.model.section import Section
+
+WORTH_SAYING = 0.02
+"""A share of the strength along a surface."""
+
+
+def on_stresses_used(
+    section: Section, x: Floats, y: Floats, soil: Ints, normal: Floats, length: Floats
+) -> Iterator[Finding]:
+    """From the place, the effective normal stress and the length of each part of one surface."""
+    strength = section.strength(x, y, soil, normal)
+    resistance = strength.shear_strength(normal) * length
+    total = max(float(resistance.sum()), 1e-300)
+    names = list(section.model.materials)
+    unit = section.units.stress
+
+    for index, curve in enumerate(strength.curves):
+        own = strength.curve == index
+        last = curve.law.tested_to
+        assumed = (resistance - strength.shear_strength(np.minimum(normal, last)) * length)[own].sum() / total
+        if assumed > WORTH_SAYING:
+            most = np.where(own, normal, -np.inf).argmax()
+            text = (
+                f"the envelope of '{names[strength.soil[most]]}' ends at {last:.4g} {unit}, and the slide reaches "
+                f"{normal[most]:.4g}. Carrying it on straight gives {assumed:.0%} of the strength; type it that far"
+            )
+            yield caution("beyond_envelope", text, (float(x[most]), float(y[most])))
+
+    by_suction = float(strength.curve_cohesion @ length) / total
+    if by_suction > WORTH_SAYING:
+        most = strength.curve_cohesion.argmax()
+        suction = -float(section.groundwater(x[[most]], y[[most]], soil[[most]])[0])
+        cap = section.model.materials[names[strength.soil[most]]].max_suction
+        text = f"suction of up to {min(suction, cap or np.inf):.3g} {unit} gives {by_suction:.0%} of the strength"
+        if not section.water:
+            text += ". It is taken as hydrostatic above the water line, and rain can remove it"
+            text += "" if cap else "; max_suction limits it"
+        yield caution("relies_on_suction", text, (float(x[most]), float(y[most])))
