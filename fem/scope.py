@@ -1,16 +1,36 @@
 """What each finite-element analysis takes. Whatever is not named here is refused."""
 
 from slipcheck.model import features as has
+from slipcheck.model.errors import NoAnswer
+from slipcheck.model.physics.curves import Curve
 from slipcheck.model.physics.strength import non_associated
 from slipcheck.model.schema.values import Face
 from slipcheck.model.scope import Scope
 from slipcheck.model.section import Section
 
-ELASTOPLASTIC = Scope(
+
+class _ConvexYield(Scope):
+    """Plasticity needs a convex yield surface, which an envelope gives only if it never steepens."""
+
+    def check(self, section: Section) -> None:
+        super().check(section)
+        names = list(section.model.materials)
+        for soil in section.strength_soils:
+            law = section.laws[soil]
+            if isinstance(law, Curve) and not law.is_concave:
+                raise NoAnswer(
+                    f"it does not take an envelope that steepens as sigma_n rises, as that of '{names[soil]}' does; "
+                    "type one that only flattens, or use `lem`",
+                    "unsupported",
+                )
+
+
+ELASTOPLASTIC = _ConvexYield(
     takes={
         has.GEOMETRY,
         has.WEIGHT,
         has.MOHR_COULOMB,
+        has.CURVED_ENVELOPES,
         *has.STRENGTH_BY_PLACE,
         has.PLASTICITY,
         has.STIFFNESS,
@@ -53,6 +73,7 @@ ELASTOPLASTIC = Scope(
 _SUPPORTS = (has.PILES, has.REINFORCEMENT, has.FACINGS)
 BOUNDS = ELASTOPLASTIC.without(
     dict.fromkeys(_SUPPORTS, "piles, reinforcement and facings are outside the proof; use `srm`")
+    | {has.CURVED_ENVELOPES: "use `srm`"}
 )
 
 STRIP = ELASTOPLASTIC.without(
@@ -63,12 +84,18 @@ STRIP = ELASTOPLASTIC.without(
         ),
         has.REINFORCEMENT: "the strip has no reinforcement or facings",
         has.FACINGS: "the strip has no reinforcement or facings",
+        has.CURVED_ENVELOPES: "the strip has Mohr-Coulomb soil only; `srm` takes the row in plane strain",
         has.LEAST_DEPTH: "the strip cannot hold shallow slides back; remove search.min_depth",
     }
 )
 """A pile row in three dimensions. `pile_3d/limits.py` has what it asks of the rows' geometry."""
 
-NON_ASSOCIATED = ELASTOPLASTIC.without({has.LEAST_DEPTH: "it cannot hold back shallow slides; remove search.min_depth"})
+NON_ASSOCIATED = ELASTOPLASTIC.without(
+    {
+        has.LEAST_DEPTH: "it cannot hold back shallow slides; remove search.min_depth",
+        has.CURVED_ENVELOPES: "`srm_davis` allows for the dilation angle on such an envelope",
+    }
+)
 
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
 SEEPAGE = Scope(

@@ -19,6 +19,7 @@ import numpy as np
 
 from slipcheck.fem.elements import tetrahedra, triangles
 from slipcheck.fem.elements.continuum import Body, Continuum
+from slipcheck.fem.plasticity.curved_envelopes import ReducedCurves
 from slipcheck.fem.plasticity.reduced_strength import ELASTIC, Reduction
 from slipcheck.fem.solvers.cholesky import FixedPattern
 from slipcheck.fem.structures.bar import Bar, Joint
@@ -45,6 +46,8 @@ class Limits(NamedTuple):
     """(elements, points, 3) c cos phi, sin phi and tensile strength."""
     springs: Floats
     """(2, springs) least and greatest force."""
+    curves: ReducedCurves | None = None
+    """In plane strain. At its points, `soil` has only one tangent to the envelope."""
 
 
 class Tangent(NamedTuple):
@@ -130,7 +133,10 @@ class Structure:
     def respond(self, old: State, displacement: Floats, limits: Limits) -> tuple[State, Tangent]:
         """One backward Euler step from `old` to `displacement`: an elastic trial, returned to the limits."""
         step = displacement - old.displacement
-        stress, soil_tangent = self._kernels.stresses(old.stress, self.strain(step), limits.soil, self.moduli)
+        strain = self.strain(step)
+        stress, soil_tangent = self._kernels.stresses(old.stress, strain, limits.soil, self.moduli)
+        if limits.curves:
+            triangles.return_to_curves(old.stress, strain, limits.curves, self.moduli, stress, soil_tangent)
         trial_force = old.spring_force + self.springs.stiffness * self.springs.stretch(step)
         least, greatest = limits.springs
         force = np.minimum(np.maximum(trial_force, least), greatest)
@@ -266,7 +272,8 @@ class System(Structure):
         of_springs = np.hstack([*(member.limits(reduction) for member in self.members), of_supports])
         if self.props is not None:
             reduction = reduction._replace(added_cohesion=self.props)
-        return Limits(reduction.yield_surface(self.continuum.strength), of_springs)
+        surface = reduction.yield_surface(self.continuum.strength)
+        return Limits(surface, of_springs, reduction.curves(self.continuum.strength, surface))
 
     def carried_over(self, old: Self, state: State) -> State:
         """Members that `old` has keep their forces. The others start unstressed, and count displacement from here.

@@ -11,7 +11,14 @@ element, q an integration point, and a and b are nodes.
 
 import numpy as np
 
-from slipcheck.fem.plasticity.mohr_coulomb import return_non_associated, return_stress
+from slipcheck.fem.plasticity.curved_envelopes import (
+    ReducedCurves,
+    draw_outline,
+    empty_outline,
+    return_to_outline,
+    starts_anew,
+)
+from slipcheck.fem.plasticity.mohr_coulomb import in_plane, principal_axes, return_non_associated, return_stress
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.kernels import kernel
 
@@ -68,6 +75,28 @@ def stresses(old: Floats, strain: Floats, strength: Floats, moduli: Floats) -> t
             for i in range(6):
                 tangent[e, q, i] = D[i]
     return stress, tangent
+
+
+@kernel
+def return_to_curves(
+    old: Floats, strain: Floats, curves: ReducedCurves, moduli: Floats, stress: Floats, tangent: Floats
+) -> None:
+    """Write over what `stresses` gave, at the points that have a curved envelope."""
+    outline, rows = empty_outline(curves)
+    count = 0
+    for n, point in enumerate(curves.points):
+        if starts_anew(curves, n):
+            count = draw_outline(curves, n, curves.tensile[n], outline, rows)
+        e, q = divmod(point, old.shape[1])
+        lame = moduli[e, 0]
+        shear = moduli[e, 1]
+        trial = _trial(old, strain, e, q, lame, shear)
+        axes = principal_axes(trial)
+        returned, D = in_plane(trial, axes, return_to_outline(axes[0], outline, count, lame, shear), lame, shear)
+        for i in range(4):
+            stress[e, q, i] = returned[i]
+        for i in range(6):
+            tangent[e, q, i] = D[i]
 
 
 @kernel

@@ -18,6 +18,8 @@ from slipcheck.model.kernels import kernel
 Triple = tuple[float, float, float]
 Stress = tuple[float, float, float, float]
 """sxx, syy, sxy, szz."""
+Axes = tuple[Triple, tuple[int, int, int], float]
+"""s1, s2 and s3; which of them are the major and the minor in the plane, and szz; and the radius in the plane."""
 Return = tuple[Triple, float, float, Triple]
 """Principal stresses, and (elastic, w, v) of their tangent: elastic * D + w * outer(v, v), with D the elasticity."""
 Tangent = tuple[float, float, float, float, float, float]
@@ -46,7 +48,7 @@ def _onto_plane(trial: Triple, n1: float, n3: float, limit: float, lame: float, 
 
 
 @kernel
-def _onto_edge(trial: Triple, origin: Triple, d: Triple, low: float, high: float, lame: float, shear: float) -> Return:
+def onto_edge(trial: Triple, origin: Triple, d: Triple, low: float, high: float, lame: float, shear: float) -> Return:
     """Return to the edge s = origin + t d, low <= t <= high, or to one of its ends:
 
     t = (trial - origin) . D^-1 d / (d . D^-1 d)
@@ -76,22 +78,22 @@ def return_principal(trial: Triple, k: float, sin_phi: float, tensile: float, la
             # Edges start where s1 = -s3, not at the apex, which is infinitely far away when phi = 0.
             apex = k / sin_phi if sin_phi > 0 else UNBOUNDED
             if b * (trial[0] - trial[1]) < a * (trial[1] - trial[2]):
-                found = _onto_edge(trial, (k, k, -k), (b, b, a), -UNBOUNDED, apex, lame, shear)  # s1 = s2
+                found = onto_edge(trial, (k, k, -k), (b, b, a), -UNBOUNDED, apex, lame, shear)  # s1 = s2
             else:
-                found = _onto_edge(trial, (k, -k, -k), (b, a, a), -UNBOUNDED, apex, lame, shear)  # s2 = s3
+                found = onto_edge(trial, (k, -k, -k), (b, a, a), -UNBOUNDED, apex, lame, shear)  # s2 = s3
     if found[0][0] <= tensile:
         return found
 
     # 2. The cut-off alone: the plane s1 = tensile, or its edge s1 = s2.
     found = _onto_plane(trial, 1.0, 0.0, tensile, lame, shear)
     if found[0][1] > tensile:
-        found = _onto_edge(trial, (tensile, tensile, tensile), (0.0, 0.0, 1.0), -UNBOUNDED, 0.0, lame, shear)
+        found = onto_edge(trial, (tensile, tensile, tensile), (0.0, 0.0, 1.0), -UNBOUNDED, 0.0, lame, shear)
     least_s3 = (a * tensile - 2 * k) / b
     if found[0][2] >= least_s3:
         return found
 
     # 3. Each return breaks the other's limit, so the answer is on the line where the two meet.
-    return _onto_edge(trial, (tensile, 0.0, least_s3), (0.0, 1.0, 0.0), least_s3, tensile, lame, shear)
+    return onto_edge(trial, (tensile, 0.0, least_s3), (0.0, 1.0, 0.0), least_s3, tensile, lame, shear)
 
 
 @kernel
@@ -99,30 +101,37 @@ def return_stress(
     trial: Stress, k: float, sin_phi: float, tensile: float, lame: float, shear: float
 ) -> tuple[Stress, Tangent]:
     """The return in plane strain, with its consistent tangent."""
-    xx, yy, xy, zz = trial
+    axes = principal_axes(trial)
+    return in_plane(trial, axes, return_principal(axes[0], k, sin_phi, tensile, lame, shear), lame, shear)
+
+
+@kernel
+def principal_axes(stress: Stress) -> Axes:
+    xx, yy, xy, zz = stress
     centre = (xx + yy) / 2
     half_difference = (xx - yy) / 2
     radius = sqrt(half_difference * half_difference + xy * xy)
     major = centre + radius
     minor = centre - radius
     if zz > major:
-        ordered = (zz, major, minor)
-        ranks = (1, 2, 0)
-    elif zz > minor:
-        ordered = (major, zz, minor)
-        ranks = (0, 2, 1)
-    else:
-        ordered = (major, minor, zz)
-        ranks = (0, 1, 2)
-    i_major, i_minor, i_zz = ranks
+        return (zz, major, minor), (1, 2, 0), radius
+    if zz > minor:
+        return (major, zz, minor), (0, 2, 1), radius
+    return (major, minor, zz), (0, 1, 2), radius
 
-    s, elastic, w, v = return_principal(ordered, k, sin_phi, tensile, lame, shear)
+
+@kernel
+def in_plane(trial: Stress, axes: Axes, returned: Return, lame: float, shear: float) -> tuple[Stress, Tangent]:
+    """The return of a trial's principal stresses, turned back to x and y."""
+    xx, yy, xy, _ = trial
+    _, (i_major, i_minor, i_zz), radius = axes
+    s, elastic, w, v = returned
     if elastic == 1 and w == 0:
         return trial, (lame + 2 * shear, lame, 0.0, lame + 2 * shear, 0.0, shear)
 
     # The principal axes stay, so Mohr's circle moves and shrinks while the stress keeps its angle on it.
-    has_axes = radius > EQUAL_STRESSES * abs(centre) + 1e-300
-    cos = half_difference / radius if has_axes else 1.0
+    has_axes = radius > EQUAL_STRESSES * abs(xx + yy) / 2 + 1e-300
+    cos = (xx - yy) / 2 / radius if has_axes else 1.0
     sin = xy / radius if has_axes else 0.0
     new_centre = (s[i_major] + s[i_minor]) / 2
     new_radius = (s[i_major] - s[i_minor]) / 2

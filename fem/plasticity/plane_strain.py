@@ -10,15 +10,21 @@ With associated flow, the out-of-plane stress lies between the other two at coll
     tension cut-off     tensile         1
     a spring, below     -least force    1           with its force in place of p
     a spring, above     greatest force  -1
+
+A curved envelope has two cones of the first kind, which follow the stress from one iteration to the next: see `near`.
 """
+
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from slipcheck.fem.plasticity import cones
+from slipcheck.fem.plasticity.curved_envelopes import chords, dissipations
 from slipcheck.fem.plasticity.reduced_strength import Reduction
 from slipcheck.fem.plasticity.stress_space import STRENGTH_CAP, STRESS_CAP, StressSpace
 from slipcheck.fem.system import State, System, Tangent
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 
 LEAST_SPRING_STRENGTH = 1e-14
 """As a share of the spring's scale, so that the cones of a spring with no strength have an interior. A state counts as
@@ -29,6 +35,14 @@ FACING_COMPLIANCE = 1e-3
 """The least compliance of a facing's spring in the iteration, times the square of its scale. It slows the spring's
 force, and does not change where that ends. Without it a facing is so much stiffer than the yielding soil behind it that
 rounding spoils their equilibrium."""
+
+
+class _Straightened(NamedTuple):
+    """(2, points) the cones of curved envelopes: a line, which F reduces, and the fixed rest of a chord."""
+
+    row: Ints
+    more_intercept: Floats
+    more_slope: Floats
 
 
 class PlaneStrainSpace(StressSpace):
@@ -45,13 +59,24 @@ class PlaneStrainSpace(StressSpace):
         self._has_head_loads = any(row.pile.head_shear or row.pile.head_moment for row in system.rows)
         self._facing_compliance = np.where(system.in_facings, FACING_COMPLIANCE, 0) / self.scale[self._springs] ** 2
 
-        # The cones come in the order of the table above. An infinite limit has none.
+        # The cones come in the order of the table above, and then those of curves. An infinite limit has none.
         limits = self.limits(1.0)
         k, _, tensile = limits.soil.reshape(-1, 3).T
+        curved = np.empty(0, dtype=np.int64)
+        straight = np.isfinite(k)
+        if curves := limits.curves:
+            curved = curves.points
+            straight[curved] = False
+            k[curved], _ = curves.line(curves.first_line)
         cut_off = np.isfinite(tensile) & (k > 0)  # without cohesion there is no tension to cut off
-        self._has_cone = np.concatenate([np.isfinite(k), cut_off, np.isfinite(limits.springs)], axis=None)
+        self._has_cone = np.concatenate([straight, cut_off, np.isfinite(limits.springs)], axis=None)
         points = np.arange(len(self.scale))
-        self.owner = np.r_[np.tile(points[self._soil], 2), np.tile(points[self._springs], 2)][self._has_cone]
+        of_straight_cones = np.r_[np.tile(points[self._soil], 2), np.tile(points[self._springs], 2)][self._has_cone]
+        self.owner = np.r_[of_straight_cones, curved, curved]
+        self._curved_cones = slice(len(of_straight_cones), None)
+        self._is_curved = len(curved) > 0
+        self._straightened: _Straightened
+        """Only a space that `near` has made has it, and so only that has the `cones` of a curve."""
 
     def rough_factor(self) -> float:
         """Strength over elastic shear stress, summed over the soil: a start that is seldom far on the safe side."""
@@ -66,15 +91,32 @@ class PlaneStrainSpace(StressSpace):
         # A loaded pile can fail long before the soil, and the iteration does not recover from far too high a start.
         return float(np.clip(factor, 0.05, 1 if self._has_head_loads else 50))
 
+    def near(self, stress: Floats, reach: Floats, factor: float) -> Self:
+        """Each curved envelope is replaced by two chords, which lie inside it for as long as p stays within reach."""
+        curves = self.limits(factor).curves if self._is_curved else None
+        if curves is None:
+            return self
+        own_reach = reach[self._curved_cones].reshape(2, -1)
+        row, intercept, slope, curvature = chords(curves, stress[0, curves.points], own_reach)
+        k, sin_phi = curves.line(row)
+        near = copy(self)
+        near._straightened = _Straightened(row, intercept - k, slope - sin_phi)
+        near.curvature = np.r_[np.zeros(self._curved_cones.start), curvature.ravel()]
+        return near
+
     def cones(self, factor: float) -> tuple[Floats, Floats]:
         limits = self.limits(factor)
         k, sin_phi, tensile = limits.soil.reshape(-1, 3).T
         least, greatest = limits.springs
         widening = np.maximum(LEAST_SPRING_STRENGTH * self.scale[self._springs] - (greatest - least), 0)
-        intercept = np.concatenate([k, tensile, widening - least, widening + greatest])
-        slope = np.concatenate([sin_phi, np.ones(len(k)), np.ones(len(least)), -np.ones(len(least))])
+        intercept = np.concatenate([k, tensile, widening - least, widening + greatest])[self._has_cone]
+        slope = np.concatenate([sin_phi, np.ones(len(k)), np.ones(len(least)), -np.ones(len(least))])[self._has_cone]
+        if limits.curves:
+            k, sin_phi = limits.curves.line(self._straightened.row)
+            intercept = np.concatenate([intercept, k + self._straightened.more_intercept], axis=None)
+            slope = np.concatenate([slope, sin_phi + self._straightened.more_slope], axis=None)
         cap = np.where(self.owner < self._soil_points, STRENGTH_CAP, SPRING_STRENGTH_CAP) * self.scale[self.owner]
-        return np.minimum(intercept[self._has_cone], cap), slope[self._has_cone]
+        return np.minimum(intercept, cap), slope
 
     def into_cones(self, slope: Floats, stress: Floats) -> Floats:
         return _diagonal_of_g(slope) * stress[:, self.owner]
@@ -106,6 +148,10 @@ class PlaneStrainSpace(StressSpace):
         limits = self.limits(factor)
         strain = self.strain(displacement)
         in_soil = self._soil_dissipation(strain[:, self._soil], limits.soil.reshape(-1, 3))
+        if curves := limits.curves:
+            compression, q, t = strain[:, curves.points]
+            cap = self._stress_cap(limits.soil[..., 0].ravel())[curves.points]
+            in_soil[curves.points] = dissipations(curves, compression, np.hypot(q, t), cap)
         force_cap = STRESS_CAP * self.scale[self._springs]
         limit_forces = np.clip(limits.springs, -force_cap, force_cap)
         in_springs = (limit_forces * strain[0, self._springs]).max(axis=0)

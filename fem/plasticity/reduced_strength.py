@@ -7,14 +7,18 @@ Davis's approach B lets associated flow stand in for a dilation angle psi < phi.
     beta = cos phi_F cos psi_F / (1 - sin phi_F sin psi_F)
 
 as in the code of Sysala and others; see docs/theory/interior-point.md.
+
+A curved envelope has the same done to each of its lines, so F divides tau at every normal stress.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from slipcheck.fem.plasticity.curved_envelopes import ReducedCurves
 from slipcheck.model.arrays import Floats
-from slipcheck.model.physics.strength import Strength
+from slipcheck.model.physics.strength import STRAIGHT, Strength
 
 _NEVER_YIELDS = (np.inf, 0, np.inf)
 
@@ -50,9 +54,38 @@ class Reduction(NamedTuple):
             surface[full.rigid] = _NEVER_YIELDS
         return surface
 
+    def curves(self, full: Strength, surface: Floats) -> ReducedCurves | None:
+        """The curved envelopes, of which the `yield_surface` has only tangents. None if there are none to yield."""
+        if not (self.factor > 0 and full.curves):
+            return None
+        points = np.flatnonzero((full.curve != STRAIGHT) & ~full.rigid)
+        if not len(points):
+            return None
+        kind = (2 * full.curve + full.reduced).ravel()[points]
+        first_line = np.empty_like(points)
+        last_line = np.empty_like(points)
+        lines = np.empty((0, 3))
+        for one in np.flatnonzero(np.bincount(kind)):
+            own = kind == one
+            first_line[own] = len(lines)
+            lines = np.vstack([lines, self._lines_at(full, points[own.argmax()])])
+            last_line[own] = len(lines) - 1
+        added = (full.curve_cohesion + self.added_cohesion).ravel()[points]
+        return ReducedCurves(points, first_line, last_line, added, surface[..., 2].ravel()[points], lines)
+
     def dilation_sine(self, full: Strength) -> Floats:
         """sin psi_F of each element. One that the water line crosses has the least of its points'."""
         return np.asarray(np.sin(np.arctan(full.tan_dilation / self._factor_of(full))).min(axis=1))
+
+    def _lines_at(self, full: Strength, point: int) -> Floats:
+        """The rows of `ReducedCurves.lines` for one point's curve. Each line is reduced as a soil of its own."""
+        curve = full.curves[full.curve.flat[point]]
+        cohesion, tan_friction = curve.lines
+        copies = full[np.unravel_index(np.full(len(cohesion), point), full.curve.shape)]
+        with_unit_cohesion = replace(copies, cohesion=np.ones_like(cohesion), tan_friction=tan_friction)
+        k_per_cohesion, sin_phi, _ = self._replace(added_cohesion=0.0).yield_surface(with_unit_cohesion).T
+        lines = np.column_stack([cohesion * k_per_cohesion, k_per_cohesion, sin_phi])
+        return lines[np.argsort(-sin_phi, kind="stable")]  # rounding can leave them a little out of order
 
     def _factor_of(self, full: Strength) -> Floats:
         """F, or 1 for a material with `reduced = false`."""

@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from itertools import pairwise
 from types import ModuleType
+from typing import Self
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class StressSpace(ABC):
     """(components, points) under the load, with nothing yielding."""
     scale: Floats
     """(points) the order of size of each stress or force."""
+    curvature: Floats | None = None
+    """(cones) how fast the slope falls as the point's first component rises, if `near` has straightened any."""
     longest_x_step = 0.7
     """Of ln F in the interior-point method. F at most about doubles or halves, as the strength is only linearised."""
 
@@ -84,6 +87,10 @@ class StressSpace(ABC):
     def dissipation(self, displacement: Floats, factor: float) -> float:
         """The greatest sigma . B u of any stresses that are within yield at this factor, and within STRESS_CAP."""
 
+    def near(self, stress: Floats, reach: Floats, factor: float) -> Self:
+        """The space with straight cones in place of curved ones, each good within its `reach` of `stress`."""
+        return self
+
     def limits(self, factor: float) -> Limits:
         return self.system.limits(self._reduction._replace(factor=factor))
 
@@ -91,6 +98,10 @@ class StressSpace(ABC):
         """B^T sigma."""
         state = self.state(stress)
         return self.system.internal_force(state.stress, state.spring_force)
+
+    def curvature_compliance(self, flow: Floats) -> Floats | float:
+        """(points) -d(G^T z) / dsigma in the first component: a curved cone flows less steeply under more pressure."""
+        return 0.0 if self.curvature is None else self._sum_into_points(self.curvature * flow[0])
 
     def _sum_into_points(self, values: Floats) -> Floats:
         """From values for each cone, on the last axis."""

@@ -71,9 +71,10 @@ def iterates(space: StressSpace, load: Floats, guess: float, width: float) -> It
 
 def _starting_point(space: StressSpace, factor: float) -> Point:
     """The elastic stresses, with each cone widened until they are well inside it, and s o z the same in all."""
-    intercept, slope = space.cones(factor)
-    slack = space.into_cones(slope, space.elastic_stress)
     pressure = space.elastic_stress[0, space.owner]
+    reach = 0.1 * np.abs(pressure) + 1e-3 * space.scale[space.owner]
+    intercept, slope = space.near(space.elastic_stress, reach, factor).cones(factor)
+    slack = space.into_cones(slope, space.elastic_stress)
     radius = space.algebra.spread(slack)
     margin = 0.15 * (radius + np.abs(pressure)) + 1e-3 * space.scale[space.owner]
     slack[0] = np.maximum(radius, intercept + slack[0]) + margin

@@ -13,7 +13,8 @@ linearised as dz + W^-2 ds = d, with W the Nesterov-Todd scaling. Then ds, dz an
 
     B^T D B du = right-hand side        D = (G^T W^-2 G)^-1
 
-which is assembled and factorised like any tangent stiffness. See docs/theory/interior-point.md.
+which is assembled and factorised like any tangent stiffness. On a curved envelope G changes with the stress, which adds
+to D^-1. See docs/theory/interior-point.md.
 """
 
 from typing import NamedTuple
@@ -64,7 +65,7 @@ class NewtonEquations:
 
     def __init__(self, space: StressSpace, load: Floats, point: Point, anchor: float) -> None:
         """`anchor` is x_a."""
-        self.space = space
+        self.space = space = space.near(point.stress, _reach(point), np.exp(-anchor))
         self.scaling = space.algebra.Scaling(point.slack, point.flow)
         intercept, self._slope, self._rate = _linearised_strength(space, point, anchor)
 
@@ -91,6 +92,7 @@ class NewtonEquations:
         """Factorise B^T D B, and return D: (components, components, points)."""
         space = self.space
         compliance = space.compliance(self._slope, self.scaling.inverse_square())
+        compliance[0, 0] += space.curvature_compliance(point.flow)
         # No cone limits rigid soil, nor p when phi = 0. A small compliance that vanishes with the gap keeps D finite.
         identity = np.eye(len(point.stress))[..., None]
         regularisation = identity * point.gap / len(space.scale) / (3 * space.scale) ** 2
@@ -118,6 +120,16 @@ class NewtonEquations:
 
     def _times_moduli(self, strain: Floats) -> Floats:
         return np.asarray(np.einsum("ijn,jn->in", self._moduli, strain))
+
+
+def _reach(point: Point) -> Floats:
+    """(cones) how far to each side of p a curved cone is straightened.
+
+    It is the geometric mean of the strength and of the distance from yield, s . z / z_0. A chord then cuts off only a
+    small share of that distance, and closes on the envelope as the stress does.
+    """
+    from_yield = np.einsum("in,in->n", point.slack, point.flow) / point.flow[0]
+    return np.asarray(np.sqrt(from_yield * point.slack[0]))
 
 
 def _linearised_strength(space: StressSpace, point: Point, anchor: float) -> tuple[Floats, Floats, Floats]:

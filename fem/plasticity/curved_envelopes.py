@@ -1,0 +1,239 @@
+"""Concave envelopes in Mohr's plane, with compression positive.
+
+A concave `Curve` is the least of its lines, and each line is a Mohr-Coulomb soil. So a Mohr's circle with its centre at
+p is within yield up to the radius
+
+    R(p) = min over the lines of (k + p sin phi)        k = c cos phi, both reduced by F
+
+R is concave, and straight between its corners. A line may have no part in it: no circle can touch an envelope where
+that bends more sharply than the circle does. The *outline* is the lines that do have a part, in the order of p, and all
+the functions here search it by bisection. See docs/theory/interior-point.md.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slipcheck.fem.plasticity.mohr_coulomb import Return, Triple, onto_edge, return_principal
+from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.kernels import kernel
+
+K, SIN_PHI, START = range(3)
+"""The rows of an outline: each line, and the p from which it is the least."""
+CUT_OFF = -1
+"""In place of a row of `ReducedCurves.lines`."""
+
+
+class ReducedCurves(NamedTuple):
+    """The integration points that have a curved envelope, and their strength at one F."""
+
+    points: Ints
+    """Their places among all the points, counted element by element."""
+    first_line: Ints
+    last_line: Ints
+    """Each one's own rows of `lines`."""
+    added_cohesion: Floats
+    """From suction and props. It is not yet reduced."""
+    tensile: Floats
+    lines: Floats
+    """(lines, 3) k, what a unit of added cohesion adds to k, and sin phi. Each envelope has its steepest first."""
+
+    def line(self, rows: Ints) -> tuple[Floats, Floats]:
+        """k and sin phi at each point, of one of its lines."""
+        k, k_per_cohesion, sin_phi = self.lines.T.take(rows, axis=1)
+        return k + self.added_cohesion * k_per_cohesion, sin_phi
+
+
+class Chords(NamedTuple):
+    """(2, points) straight cones that stand for the envelopes near p.
+
+    The lines of an outline are dealt out in turn to two cones. So the two lines at any corner are in different cones,
+    which hold it exactly. Each cone is the chord of its own lines from p - reach to p + reach. In that range, a circle
+    that is within both is within yield.
+    """
+
+    row: Ints
+    """Of the cone's line that is the least at p."""
+    intercept: Floats
+    slope: Floats
+    curvature: Floats
+    """The mean of -R'' over the range."""
+
+
+@kernel
+def empty_outline(curves: ReducedCurves) -> tuple[Floats, Ints]:
+    """Room for any outline, and for the row of `lines` that each of its lines came from."""
+    most = len(curves.lines) + 1
+    return np.empty((3, most)), np.empty(most, dtype=np.int64)
+
+
+@kernel
+def starts_anew(curves: ReducedCurves, i: int) -> bool:
+    """Whether point i needs another outline than the last. Elements come region by region, so it seldom does."""
+    return bool(
+        i == 0
+        or curves.first_line[i] != curves.first_line[i - 1]
+        or curves.added_cohesion[i] != curves.added_cohesion[i - 1]
+        or curves.tensile[i] != curves.tensile[i - 1]
+    )
+
+
+@kernel
+def draw_outline(curves: ReducedCurves, i: int, tensile: float, outline: Floats, rows: Ints) -> int:
+    """Fill in the outline of point i, and return its number of lines. A tension cut-off is the line R = tensile + p."""
+    lines = curves.lines
+    added = curves.added_cohesion[i]
+    count = 0
+    if tensile < np.inf:
+        outline[K, 0] = tensile
+        outline[SIN_PHI, 0] = 1.0
+        outline[START, 0] = -np.inf
+        rows[0] = CUT_OFF
+        count = 1
+    for row in range(curves.first_line[i], curves.last_line[i] + 1):
+        k = lines[row, 0] + added * lines[row, 1]
+        sin_phi = lines[row, 2]
+        # It takes over where it crosses the last line. If that one has not begun by then, it has no part.
+        start = -np.inf
+        while count:
+            flatter_by = outline[SIN_PHI, count - 1] - sin_phi
+            higher_by = k - outline[K, count - 1]
+            if flatter_by > 0:
+                start = higher_by / flatter_by
+            elif higher_by >= 0:  # of two parallel lines, only the lower has a part
+                start = np.inf
+            else:
+                start = -np.inf
+            if start > outline[START, count - 1]:
+                break
+            count -= 1
+        if start < np.inf:
+            outline[K, count] = k
+            outline[SIN_PHI, count] = sin_phi
+            outline[START, count] = start
+            rows[count] = row
+            count += 1
+    return count
+
+
+@kernel
+def _line_at(outline: Floats, count: int, p: float) -> int:
+    low = 0
+    high = count - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        if outline[START, middle] <= p:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@kernel
+def _radius(outline: Floats, line: int, p: float) -> float:
+    radius: float = outline[K, line] + outline[SIN_PHI, line] * p
+    return radius
+
+
+@kernel
+def _every_other(outline: Floats, count: int, first: int, half: Floats) -> int:
+    """Fill in the outline that every other line makes, from the `first`, and return its number of lines."""
+    kept = 0
+    for line in range(first, count, 2):
+        half[K, kept] = outline[K, line]
+        half[SIN_PHI, kept] = outline[SIN_PHI, line]
+        if kept:
+            higher_by = outline[K, line] - outline[K, line - 2]
+            half[START, kept] = higher_by / (outline[SIN_PHI, line - 2] - outline[SIN_PHI, line])
+        kept += 1
+    return kept
+
+
+@kernel
+def chords(curves: ReducedCurves, p: Floats, reach: Floats) -> Chords:
+    """`reach` is (2, points). The tension cut-off is left out, as it has a cone of its own."""
+    shape = reach.shape
+    found = Chords(np.empty(shape, dtype=np.int64), np.empty(shape), np.empty(shape), np.empty(shape))
+    outline, rows = empty_outline(curves)
+    halves = np.empty((2, *outline.shape))
+    firsts = np.zeros(2, dtype=np.int64)
+    counts = np.zeros(2, dtype=np.int64)
+    for i in range(len(p)):
+        if starts_anew(curves, i):
+            count = draw_outline(curves, i, np.inf, outline, rows)
+            for cone in range(2):
+                # Counted from the last line: those that come and go as F changes are mostly the steepest.
+                firsts[cone] = max(count - 1 - cone, 0) % 2
+                counts[cone] = _every_other(outline, count, firsts[cone], halves[cone])
+        for cone in range(2):
+            half = halves[cone]
+            low = p[i] - reach[cone, i]
+            high = p[i] + reach[cone, i]
+            steep = _line_at(half, counts[cone], low)
+            flat = _line_at(half, counts[cone], high)
+            slope = half[SIN_PHI, steep]
+            if flat != steep:
+                slope = (_radius(half, flat, high) - _radius(half, steep, low)) / (high - low)
+            found.row[cone, i] = rows[firsts[cone] + 2 * _line_at(half, counts[cone], p[i])]
+            found.intercept[cone, i] = half[K, steep] + (half[SIN_PHI, steep] - slope) * low
+            found.slope[cone, i] = slope
+            found.curvature[cone, i] = (half[SIN_PHI, steep] - half[SIN_PHI, flat]) / (2 * reach[cone, i])
+    return found
+
+
+@kernel
+def dissipations(curves: ReducedCurves, compression: Floats, shear: Floats, cap: Floats) -> Floats:
+    """At each point, the greatest p * compression + R(p) * shear, for R not negative and p within `cap` of zero."""
+    found = np.empty(len(shear))
+    outline, rows = empty_outline(curves)
+    count = 0
+    apex = 0.0
+    for i in range(len(shear)):
+        if starts_anew(curves, i):
+            count = draw_outline(curves, i, curves.tensile[i], outline, rows)
+            apex = -np.inf
+            for line in range(count):
+                if outline[SIN_PHI, line] > 0:
+                    apex = max(apex, -outline[K, line] / outline[SIN_PHI, line])
+        # The work rises with p along every line that is steeper than the strain dilates, and falls along the rest.
+        low = 0
+        high = count
+        while low < high:
+            middle = (low + high) // 2
+            if outline[SIN_PHI, middle] * shear[i] + compression[i] > 0:
+                low = middle + 1
+            else:
+                high = middle
+        p = outline[START, low] if low < count else np.inf
+        p = min(max(p, apex, -cap[i]), cap[i])
+        found[i] = p * compression[i] + _radius(outline, _line_at(outline, count, p), p) * shear[i]
+    return found
+
+
+@kernel
+def return_to_outline(trial: Triple, outline: Floats, count: int, lame: float, shear: float) -> Return:
+    """As `return_principal`, whose stresses are ordered and positive in tension.
+
+    The return to one line is the answer if it lands on that line's own part of the outline. If it lands to one side,
+    the answer is on that side too, since the distance from the trial is convex in p.
+    """
+    low = 0
+    high = count - 1
+    line = _line_at(outline, count, -(trial[0] + trial[2]) / 2)
+    while low <= high:
+        found = return_principal(trial, outline[K, line], outline[SIN_PHI, line], np.inf, lame, shear)
+        p = -(found[0][0] + found[0][2]) / 2
+        if line + 1 < count and p > outline[START, line + 1]:
+            low = line + 1
+        elif p < outline[START, line]:
+            high = line - 1
+        else:
+            return found
+        line = (low + high) // 2
+
+    # Two neighbours each point to the other. At their corner the circle is fixed, and only s2 is free.
+    p = outline[START, low]
+    radius = max(_radius(outline, low, p), 0.0)
+    s1 = radius - p
+    s3 = -radius - p
+    return onto_edge(trial, (s1, 0.0, s3), (0.0, 1.0, 0.0), s3, s1, lame, shear)
