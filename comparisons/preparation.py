@@ -42,6 +42,9 @@ def section_of(model: Model, progress: Progress, mesh_size: float | None = None)
 def with_seepage(section: Section, progress: Progress, meshed_as: Section | None = None) -> tuple[Section, ResultSet]:
     """`meshed_as` is the same section with the `[mesh]` that the seepage is to have."""
     seepage = section.model.water.seepage
+    if section.past:
+        past = section.past.mapped(lambda state: with_seepage(state, progress)[0])
+        section = Section(section.model, given=section.given, past=past)
     if not seepage:
         return section, ResultSet(model=section.model)
     from slipcheck.fem.seepage.analysis import steady
@@ -49,7 +52,8 @@ def with_seepage(section: Section, progress: Progress, meshed_as: Section | None
 
     progress("seepage")
     heads = steady(meshed_as or section, seepage)
-    return Section(section.model, heads.water(), section.given), ResultSet(model=section.model, seepage=summary(heads))
+    wet = Section(section.model, heads.water(), section.given, section.past)
+    return wet, ResultSet(model=section.model, seepage=summary(heads))
 
 
 def self_refining(section: Section) -> Section:

@@ -41,6 +41,7 @@ ELASTOPLASTIC = _ConvexYield(
         has.SEEPAGE,
         has.PONDS,
         has.PORE_PRESSURE,
+        has.DRAWDOWN,
         has.SURCHARGES,
         has.NORMAL_LOADS,
         has.EARTHQUAKE,
@@ -97,10 +98,12 @@ NON_ASSOCIATED = ELASTOPLASTIC.without(
     }
 )
 
+_DRAWDOWN = {has.THREE_STAGES, has.PILES_IN_DRAWDOWN}
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
 SEEPAGE = Scope(
     takes=_FLOW,
-    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.LINE_LOADS, has.CURVED_ENVELOPES}) - _FLOW,
+    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.LINE_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN)
+    - _FLOW,
 )
 """The flow is not coupled to the stresses, and passes through piles and facings."""
 

@@ -67,6 +67,14 @@ def _with_each(section: Section, key: str, values: Floats) -> dict[str, object]:
 
 
 def _extended(section: Section, left: float, right: float, bottom: float) -> Section:
+    wider = _extended_alone(section, left, right, bottom)
+    if section.past is None:
+        return wider
+    past = section.past.mapped(lambda state: _extended_alone(state, left, right, bottom), every=True)
+    return Section(wider.model, wider.water, past=past)
+
+
+def _extended_alone(section: Section, left: float, right: float, bottom: float) -> Section:
     model = section.model
     regions = []
     for region, polygon in zip(model.regions, section.polygons, strict=True):

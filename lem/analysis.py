@@ -13,6 +13,7 @@ from slipcheck.lem.methods import METHODS
 from slipcheck.lem.pile_tilt import rows_in_search
 from slipcheck.lem.scope import VERTICAL_SLICES
 from slipcheck.lem.vertical.envelopes import envelope_findings
+from slipcheck.lem.vertical.drawdown import with_stages
 from slipcheck.lem.vertical.equilibrium import screened_factors, solve_slices
 from slipcheck.lem.vertical.screening import measures_of, screen_findings
 from slipcheck.lem.vertical.slice_table import slice_table
@@ -84,6 +85,8 @@ class Analysis(FactorSearch):
         if method.own_reinforcement and self.section.reinforcement:
             text = "its formula fixes how the reinforcement counts, whatever its action"
             findings.append(note("action_not_used", text))
+        if slices.drawdown:
+            result = with_stages(result, slices.drawdown)
         return replace(
             result.with_findings(*findings),
             pile_forces=self.rows(kh).describe(traces),

@@ -19,6 +19,8 @@ VERTICAL_SLICES = Scope(
         has.SEEPAGE,
         has.PONDS,
         has.PORE_PRESSURE,
+        has.DRAWDOWN,
+        has.THREE_STAGES,
         has.DRY_CRACK,
         has.CRACK_WATER,
         has.SURCHARGES,
@@ -47,6 +49,7 @@ VERTICAL_SLICES = Scope(
         has.REQUIREMENTS,
         has.DAM_CASES,
     },
+    mends={has.PILES_IN_DRAWDOWN: has.UNDRAINED_FOR_PILES},
 )
 
 _BY_VERTICAL = "use vertical slices"
@@ -58,6 +61,7 @@ _NEED_VERTICAL = (
     has.NORMAL_LOADS,
     has.CRACK_WATER,
     has.PONDS,
+    has.THREE_STAGES,
     has.TANGENT_REINFORCEMENT,
 )
 
@@ -73,6 +77,7 @@ _ON_SPRINGS = {has.P_Y_CURVES, has.HEAD_LEVEL, has.HEAD_LOADS, has.VARYING_STIFF
 PILE_FORMULAS = Scope(
     takes=VERTICAL_SLICES.takes | _ON_SPRINGS | {has.STIFFNESS, has.READINGS, has.REQUIREMENTS},
     passes_over={has.PLASTICITY, has.DAM_CASES},
+    mends=VERTICAL_SLICES.mends,
 )
 """They read the ground along the pile, and take the slide from vertical slices or from `hand_check`."""
 

@@ -4,6 +4,7 @@ The model as drawn is the start. It has every pile row and element of reinforcem
 never see `stages`: they are given the section of one stage, or the list of them all.
 """
 
+from slipcheck.model.physics.consolidation import Past
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -48,11 +49,23 @@ def steps_of(model: Inputs) -> list[Step]:
         works.carry_out(index, stage)
         steps.append(Step(name, works.section(), stage.target_factor or model.design.target_factor))
     refuse(_anchors_before_their_rows(steps))
+    if steps[0].section.remembers:
+        steps = _with_pasts(steps, model.stages)
     if model.seismic.shakes:
         steps.append(Step(EARTHQUAKE, steps[-1].section.varied(seismic=model.seismic), model.design.target_factor))
     last = steps[-1]
     asked = {"surfaces": model.surfaces, "back_analysis": model.back_analysis, "design": model.design}
-    return [*steps[:-1], last._replace(section=Section(last.section.model.model_copy(update=asked), given=model))]
+    finished = Section(last.section.model.model_copy(update=asked), given=model, past=last.section.past)
+    return [*steps[:-1], last._replace(section=finished)]
+
+
+def _with_pasts(steps: Sequence[Step], stages: Sequence[Stage]) -> list[Step]:
+    start, *later = steps
+    states = tuple((step.section, stage.consolidation) for step, stage in zip(later, stages, strict=True))
+    return [start] + [
+        step._replace(section=Section(step.section.model, past=Past(start.section, states[:done])))
+        for done, step in enumerate(later, 1)
+    ]
 
 
 def _anchors_before_their_rows(steps: Sequence[Step]) -> Iterator[Problem]:

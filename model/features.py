@@ -90,7 +90,8 @@ CURVED_ENVELOPES = _feature("a curved envelope", _keys_of_laws(Envelope))
 STRENGTH_BY_OVERBURDEN = _feature("undrained strength from effective stress", _keys_of_laws(UndrainedStrength))
 STRENGTH_ABOVE_WATER = _feature("another strength above the water", {"materials": "above_water"})
 SUCTION = _feature("strength from suction", {"materials": "suction_angle max_suction"})
-STRENGTH_BY_PLACE = {COHESION_FROM_TOP, STRENGTH_BY_OVERBURDEN, STRENGTH_ABOVE_WATER, SUCTION}
+CONSOLIDATION = _feature("a degree of consolidation", {"materials": "consolidation", "loads": "consolidation"})
+STRENGTH_BY_PLACE = {CONSOLIDATION, COHESION_FROM_TOP, STRENGTH_BY_OVERBURDEN, STRENGTH_ABOVE_WATER, SUCTION}
 """Those that `Section.strength` makes into a plain c and phi at each point."""
 PLASTICITY = _feature("dilation and tensile strength", {"materials": "dilation_angle tensile_strength reduced"})
 STIFFNESS = _feature("soil stiffness", {"materials": "youngs_modulus poissons_ratio"})
@@ -115,6 +116,23 @@ PONDS = _feature("ponded water", shown_by=_has_ponds)
 PORE_PRESSURE = _feature("pore pressure", shown_by=_has_pore_pressure)
 DRY_CRACK = _feature("a tension crack", {"tension_crack": "depth"})
 CRACK_WATER = _feature("water in a crack", {"tension_crack": "water_fill"})
+
+DRAWDOWN = _feature(
+    "a rapid drawdown",
+    {
+        "water": "before_drawdown",
+        "materials": "consolidated_undrained",
+        "materials.consolidated_undrained": "intercept angle",
+    },
+)
+"""Its keys. What `Section` makes of them is enough, unless soil has `consolidated_undrained` in a drawdown."""
+THREE_STAGES = _feature("three-stage drawdown", shown_by=lambda section: section.in_three_stages)
+PILES_IN_DRAWDOWN = _feature(
+    "piles in three-stage drawdown", shown_by=lambda section: section.in_three_stages and bool(section.model.piles)
+)
+UNDRAINED_FOR_PILES = (
+    "the soil's pressure on a pile needs a strength of its own, so give that as SHANSEP or as undrained"
+)
 
 # Loads
 SURCHARGES = _feature("loads on the ground", {"loads": "x pressure name"})
@@ -176,13 +194,14 @@ FACINGS = _feature(
 STAGES = _feature(
     "stages",
     {
-        "stages": "name install remove excavate target_factor",
+        "stages": "name install remove excavate consolidation target_factor",
         "stages.fill": "line material",
         "stages.water.reference_lines": "line head",
-        "stages.water": "unit_weight lines phreatic_correction points interpolation=linear piezometric_line",
+        "stages.water": "unit_weight lines phreatic_correction points interpolation=linear piezometric_line "
+        "before_drawdown",
         "stages.water.seepage": "left_level right_level",
         "stages.water.seepage.boundaries": "line head kind=drain kind=closed",
-        "stages.loads": "x pressure direction=normal name",
+        "stages.loads": "x pressure direction=normal name consolidation",
         "stages.head_loads": "row shear moment",
     },
 )

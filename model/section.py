@@ -1,5 +1,7 @@
 """A model's geometry made exact, and what lies at any point of it."""
 
+from slipcheck.model.laws.law import StressHistory, UndrainedStrength
+from slipcheck.model.physics.consolidation import Past
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +18,8 @@ from slipcheck.model.geometry.placing import Placing
 from slipcheck.model.geometry.reinforcement import elements_of, panels_of
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.geometry.wall import Wall
+from slipcheck.model.physics.curves import Tangent
+from slipcheck.model.physics.drawdown import isotropic_envelopes, model_before
 from slipcheck.model.physics.pore_pressure import follows_overburden, pore_pressure_in, water_pressure
 from slipcheck.model.physics.seismic import seismic_profile_of
 from slipcheck.model.physics.soils import soil_table, solved_laws
@@ -55,18 +59,28 @@ class WaterField(NamedTuple):
     """At x and y, in the material of that index. Suction is negative."""
     open_ground: bool
     """Whether the pore pressure at the ground is that of the water on it."""
+    before: "WaterField | None" = None
+    """The water before a rapid drawdown, if this is that after one."""
 
 
 class Section:
     """Building one checks the geometry, and raises `ModelError` on a fault."""
 
-    def __init__(self, model: Inputs, water: WaterField | None = None, given: Inputs | None = None) -> None:
+    def __init__(
+        self,
+        model: Inputs,
+        water: WaterField | None = None,
+        given: Inputs | None = None,
+        past: "Past[Section] | None" = None,
+    ) -> None:
         if not model.regions:
             raise ModelError(NO_SECTION)
         self.model = model
         self.given = given or model
         """The model as the user wrote it. If that has stages, `model` is what the last of them leaves."""
         self.water = water
+        self.past = past
+        """The stages or load cases that led here, where a strength depends on them."""
         self.units = UNITS[model.units]
         self.soils = soil_table(model)
         self.laws = solved_laws(model)
@@ -100,6 +114,8 @@ class Section:
         self.thinned_by = tiling.thinning.distance if tiling.thinning.dropped else 0.0
         """How far thinning may have moved any line."""
         refuse([*problems_of_water(model, self.left, self.right), *self._out_of_range()])
+        self.before_drawdown = self._before_drawdown()
+        """The section as it consolidated under the high water, if there is a rapid drawdown."""
         self.columns = self._cut_columns()
         refuse(self._misplaced())
         rows = [(pile, self.head_of(pile)) for pile in model.piles]
@@ -172,7 +188,7 @@ class Section:
 
     def varied(self, **keys: Any) -> "Section":
         """The section of the model with some keys changed, and the same computed water."""
-        return Section(self.model.model_copy(update=keys), self.water)
+        return Section(self.model.model_copy(update=keys), self.water, past=self.past)
 
     def ground_at(self, x: float) -> float:
         """The ground's elevation; at a vertical step, that of its top."""
@@ -278,11 +294,59 @@ class Section:
         return strength_in(self, x, y, soil, normal)
 
     def consolidation_stress(self, x: Floats, y: Floats, soil: Ints) -> Floats:
-        """The vertical effective stress that sets an undrained strength. It counts neither loads nor suction."""
+        """The vertical effective stress that sets an undrained strength: only what the soil has had time to take."""
+        return self.stress_history(x, y, soil).present
+
+    def stress_history(self, x: Floats, y: Floats, soil: Ints) -> StressHistory:
+        return (self.past or Past(self.before_drawdown or self)).stresses(x, y, soil)
+
+    def first_top_of(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """`top_of` as it was before any stage dug it away."""
+        return self.past.top_of(x, y, soil) if self.past else self.top_of(x, soil)
+
+    @cached_property
+    def remembers(self) -> bool:
+        """Whether some strength depends on the states that led to this one."""
+        materials = self.model.materials.values()
+        return any(isinstance(one.law, UndrainedStrength) or one.cohesion_datum == "top" for one in materials)
+
+    def effective_overburden(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """The vertical effective stress once all has drained. Loads do not count, nor does suction."""
         overburden = self.overburden(x, y)
         ru = np.array([np.nan if one.ru is None else one.ru for one in self.model.materials.values()])[soil]
         pressure = np.where(np.isnan(ru), np.maximum(self.groundwater(x, y, soil), 0.0), ru * overburden)
         return np.asarray(np.maximum(overburden - pressure, 0.0))
+
+    @cached_property
+    def in_three_stages(self) -> bool:
+        """Whether there is a drawdown, and soil that takes its undrained strength from the stresses before it."""
+        return bool(self.before_drawdown) and bool(np.isfinite(self._isotropic.cohesion[self.strength_soils]).any())
+
+    def isotropic_envelope(self, x: Floats, y: Floats, soil: Ints) -> Tangent:
+        """d and tan psi of `consolidated_undrained` at each point; NaN where the soil has none."""
+        own = soil if self.plain_strength else self.strength(x, y, soil).soil
+        return Tangent(self._isotropic.cohesion[own], self._isotropic.tan_friction[own])
+
+    def held_water(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """`groundwater`, but as it was before a rapid drawdown in soil that has no time to drain."""
+        pressure = self.groundwater(x, y, soil)
+        if self.before_drawdown:
+            return np.where(self._holds_water[soil], self.before_drawdown.groundwater(x, y, soil), pressure)
+        return pressure
+
+    @cached_property
+    def _isotropic(self) -> Tangent:
+        return isotropic_envelopes(self.model)
+
+    @cached_property
+    def _holds_water(self) -> Mask:
+        return np.array([material.holds_water for material in self.model.materials.values()])
+
+    def _before_drawdown(self) -> "Section | None":
+        field = self.water.before if self.water else None
+        if not (field or self.model.water.before_drawdown):
+            return None
+        return Section(model_before(self.model), field, past=self.past)
 
     def top_of(self, x: Floats, soil: Ints) -> Floats:
         """The highest elevation of each material on the vertical through x; the ground's where it has none."""
@@ -341,6 +405,7 @@ class Section:
     def water_kinks(self) -> list[tuple[Floats, shapely.Geometry]]:
         """Each line along which the weight or the pore pressure changes its law, and the ground where it does."""
         main = [] if self.water_line is None else [(self.water_line, self.outline)]
+        main += self.before_drawdown.water_kinks[:1] if self.before_drawdown else []
         return [*main, *kinks_within(self.model, self.polygons, self.water_lines, self.reference_lines)]
 
     @cached_property
@@ -375,8 +440,17 @@ class Section:
 
     @cached_property
     def _water_tables(self) -> Floats:
-        dry = np.full_like(self.columns.water, 2 * self.bottom - self.top)
-        return tables_across(self.model, self.water_lines, self.columns.edges, dry)
+        return self._tables_across(self.columns.edges)
+
+    def _tables_across(self, edges: Floats) -> Floats:
+        """Soil that has no time to drain stays saturated up to where the water stood before a drawdown."""
+        dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
+        tables = tables_across(self.model, self.water_lines, edges, dry)
+        if self.before_drawdown is None:
+            return tables
+        before = self.before_drawdown._tables_across(edges)
+        held = self._holds_water & (before.sum(axis=2) > tables.sum(axis=2))
+        return np.where(held[..., None], before, tables)
 
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
@@ -387,7 +461,7 @@ class Section:
         edges = self._strip_edges()
         dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
         water = dry if self.water_line is None else line_across(self.water_line, edges)
-        tables = tables_across(self.model, self.water_lines, edges, dry)
+        tables = self._tables_across(edges)
         cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, tables, 1e-2 * self.tolerance)
         wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < np.take_along_axis(tables.sum(axis=2), soil, axis=1)
         weight = np.where(wet, self.soils["saturated_unit_weight"][soil], self.soils["unit_weight"][soil])
@@ -402,6 +476,8 @@ class Section:
         extra = [x for load in model.loads for x in load.x] + [pile.x for pile in model.piles]
         extra += [load.x for load in model.line_loads]
         extra += breaks_along_x(model, self.polygons, self.water_lines, self.reference_lines)
+        if self.before_drawdown:
+            extra += [*self.before_drawdown.columns.edges]
         edges = np.union1d(corners, np.clip(extra, self.left, self.right))
         return edges[np.diff(edges, prepend=-np.inf) > 1e-4 * self.tolerance]
 

@@ -28,6 +28,9 @@ from slipcheck.model.section import Section
 
 END_OF_CONSTRUCTION = "end_of_construction"
 TOTAL_STRESS = "end_of_construction_total_stress"
+THREE_STAGE = "drawdown_three_stage"
+VARIANT_OF = {TOTAL_STRESS: END_OF_CONSTRUCTION, THREE_STAGE: "drawdown"}
+"""A variant is judged against the requirement of that case."""
 
 
 class Cell(NamedTuple):
@@ -43,7 +46,7 @@ class Cell(NamedTuple):
         return self.case in (END_OF_CONSTRUCTION, TOTAL_STRESS)
 
     def required(self, states: DamStates) -> float | None:
-        row = getattr(states.model.dam.required, END_OF_CONSTRUCTION if self.at_end_of_construction else self.case)
+        row = getattr(states.model.dam.required, VARIANT_OF.get(self.case, self.case))
         least: float | None = getattr(row, f"{self.face}_earthquake" if self.earthquake else self.face)
         return least
 
@@ -103,6 +106,8 @@ class Cell(NamedTuple):
     def _section(self, states: DamStates) -> Section:
         if self.at_end_of_construction:
             return states.built_to(states.dry.top, self.case == TOTAL_STRESS)
+        if self.case == THREE_STAGE:
+            return states.drawn_down_in_three_stages()
         if self.case == "drawdown":
             return states.drawn_down(states.drawdown_levels()[-1])
         return states.impounded(states.full_level if self.case == "full" else states.half_level)

@@ -1,5 +1,6 @@
 """A dam's section, with its water, at each moment of its life."""
 
+from slipcheck.model.physics.consolidation import Past
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,8 @@ from slipcheck.model.section import SIGN, Section, WaterField
 DRAWDOWN_STAGES = 4
 TIME_STEPS = 10
 """For each stage of a transient drawdown."""
+STILL_WET = 1e-9
+"""A share of the pore pressure that is too small to matter, but tells the soil from that above the water."""
 
 
 class DamStates:
@@ -30,6 +33,8 @@ class DamStates:
         self.model = model
         if model.stages:
             raise ModelError("stages: `dam` has load cases of its own; remove [[stages]], or use `run`")
+        if model.water.before_drawdown:
+            raise ModelError("water.before_drawdown: `dam` draws down from the full level; remove it, or use `run`")
         self.dry = Section(model)
         dam = model.dam
         if model.water.seepage is None:
@@ -83,7 +88,7 @@ class DamStates:
 
     def impounded(self, level: float) -> Section:
         """With steady seepage from a reservoir at this level."""
-        return Section(self.model, self.heads(level).water())
+        return Section(self.model, self.heads(level).water(), past=self._consolidated_at(level))
 
     def built_to(self, level: float, total_stress: bool = False) -> Section:
         """The fill placed up to `level`, with the tailwater downstream, no reservoir and no time to drain."""
@@ -102,12 +107,7 @@ class DamStates:
             ]
             bare = {"regions": regions, "loads": (), "surfaces": (), "water": {"unit_weight": model.water.unit_weight}}
             model = model.model_copy(update=bare)
-        table = max(self._tailwater, self.dry.bottom - self.dry.height)
-        left, right = [min(table, self.empty_level), table][:: SIGN[self.downstream]]
-        line = np.array([[self.dry.left, left], [self.crest_x, left], [self.crest_x, right], [self.dry.right, right]])
-        still = Section(
-            model.model_copy(update={"water": {"unit_weight": model.water.unit_weight, "piezometric_line": line}})
-        )
+        still = self._with_still_water(model)
         materials = list(model.materials.values())
         atmosphere = ATMOSPHERE_KPA * still.units.kilopascal
 
@@ -120,15 +120,34 @@ class DamStates:
                     excess[soil == index] = hilf_pressure(material.hilf, added[soil == index], atmosphere)
             return np.asarray(still.water_pressure(x, y) + excess)
 
-        return Section(model, WaterField(line, pressure, True))
+        past = Past(still, fill_above=self.base_level, finished=self.dry) if still.remembers else None
+        return Section(model, WaterField(self._still_line, pressure, True), past=past)
 
     def drawdown_levels(self) -> list[float]:
         return [float(level) for level in np.linspace(self.full_level, self.low_level, DRAWDOWN_STAGES + 1)[1:]]
 
     def drawn_down(self, level: float) -> Section:
         """Just as the reservoir reaches one of `drawdown_levels`."""
+        return Section(self.model, self._water_drawn_to(level), past=self._consolidated_at(self.full_level))
+
+    def drawn_down_in_three_stages(self) -> Section:
+        """At the lowest level. Soil with no `consolidated_undrained` has the pore pressure of `drawn_down`.
+
+        Soil that has it needs a pore pressure only for the check of its drained strength. That is the steady one.
+        """
+        rapid = self._water_drawn_to(self.drawdown_levels()[-1])
+        drained = self.heads(self.low_level)
+        tested = np.array([bool(material.consolidated_undrained) for material in self.model.materials.values()])
+
+        def pressure(x: Floats, y: Floats, soil: Ints) -> Floats:
+            return np.where(tested[soil], drained.pressure(x, y, soil), rapid.pressure(x, y, soil))
+
+        water = WaterField(rapid.line, pressure, rapid.open_ground, before=self.heads(self.full_level).water())
+        return Section(self.model, water, past=self._consolidated_at(self.full_level))
+
+    def _water_drawn_to(self, level: float) -> WaterField:
         if self.model.dam.drawdown_rate:
-            return Section(self.model, self._lowering[self.drawdown_levels().index(level)].water())
+            return self._lowering[self.drawdown_levels().index(level)].water()
         before = self.impounded(self.full_level)
         materials = list(self.model.materials.values())
         draining = np.array([material.free_draining for material in materials])
@@ -139,13 +158,33 @@ class DamStates:
         def pressure(x: Floats, y: Floats, soil: Ints) -> Floats:
             old = self.heads(self.full_level).pressure(x, y, soil)
             held = after_unloading(old, b_bar[soil], before.overburden(x, y) - after.overburden(x, y))
+            # Soil that holds its water stays wet however far its pressure falls, and the soil above keeps its suction.
+            held = np.where(old > 0, np.maximum(held, STILL_WET * old), old)
             # Under a lagoon that stays full, it drains only to that level.
             water = after.columns.at(after.columns.water, x)
             outside = np.where(after.depth(x, water) < -after.tolerance, water, level)
             drained = np.minimum(old, water_pressure(after.water_unit_weight, outside, y))
             return np.where(draining[soil] & self._is_upstream(x), drained, held)
 
-        return Section(self.model, WaterField(line, pressure, bool((b_bar == 1).all())))
+        return WaterField(line, pressure, bool((b_bar == 1).all()))
+
+    def _consolidated_at(self, level: float) -> Past[Section] | None:
+        """Steady seepage takes as long as consolidation does, so by then the soil has the whole dam's weight."""
+        if not self.dry.remembers:
+            return None
+        in_service = Section(self.model, self.heads(level).water())
+        return Past(self._with_still_water(self.model), ((in_service, 1.0),), fill_above=self.base_level)
+
+    @cached_property
+    def _still_line(self) -> Floats:
+        """The water before there is a reservoir."""
+        table = max(self._tailwater, self.dry.bottom - self.dry.height)
+        left, right = [min(table, self.empty_level), table][:: SIGN[self.downstream]]
+        return np.array([[self.dry.left, left], [self.crest_x, left], [self.crest_x, right], [self.dry.right, right]])
+
+    def _with_still_water(self, model: Model) -> Section:
+        water = {"unit_weight": model.water.unit_weight, "piezometric_line": self._still_line}
+        return Section(model.model_copy(update={"water": water}))
 
     @cached_property
     def _lowering(self) -> list[Heads]:
@@ -187,8 +226,7 @@ def _refuse_unsupported(section: Section) -> None:
 def _undrained(material: Material) -> Material:
     if material.undrained_cohesion is None:
         return material
-    kept = material.model_dump(
-        include={"unit_weight", "saturated_unit_weight", "youngs_modulus", "poissons_ratio", "permeability", "reduced"}
-    )
+    weight = {"unit_weight", "saturated_unit_weight", "consolidation"}
+    kept = material.model_dump(include=weight | {"youngs_modulus", "poissons_ratio", "permeability", "reduced"})
     strength = {"cohesion": material.undrained_cohesion, "friction_angle": material.undrained_friction_angle or 0}
     return Material.model_validate(kept | strength | {"drainage": "undrained"})

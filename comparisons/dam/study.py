@@ -76,12 +76,14 @@ def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> 
 
 
 def _cells(model: Model) -> "list[Cell]":
-    from slipcheck.comparisons.dam.jobs import END_OF_CONSTRUCTION, TOTAL_STRESS, Cell
+    from slipcheck.comparisons.dam.jobs import END_OF_CONSTRUCTION, THREE_STAGE, TOTAL_STRESS, Cell
 
     cases = [END_OF_CONSTRUCTION]
     if any(material.undrained_cohesion is not None for material in model.materials.values()):
         cases.append(TOTAL_STRESS)
     cases += ["half_full", "full", "drawdown"]
+    if any(material.consolidated_undrained for material in model.materials.values()):
+        cases.append(THREE_STAGE)
     return [Cell(*cell) for cell in product(cases, ("upstream", "downstream"), (False, True))]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from slipcheck.comparisons.verdict import blind_spots
+from slipcheck.comparisons.verdict.consolidation import on_drawdown
 from slipcheck.comparisons.verdict.cross_check import circle_checks, cross_checked, shallow_checks, still_credible
 from slipcheck.comparisons.verdict.modes import modes_of
 from slipcheck.model.findings import Finding
@@ -24,7 +25,7 @@ def concluded(
     if any(isinstance(one, ReductionResult) or getattr(one, "surfaces_tried", None) for one in answered):
         shallow, findings = shallow_checks(section)
         checks += [*circle_checks(section), *shallow]
-    everywhere = list(blind_spots.on_drainage(section)) if answered and as_typed else []
+    everywhere = [*blind_spots.on_drainage(section), *on_drawdown(section)] if answered and as_typed else []
     unchecked = any(isinstance(one, SurfaceResult) for one in answered) and all(one.method != "srm" for one in answered)
     on_surfaces = list(blind_spots.on_slices_alone(section)) if unchecked else []
 

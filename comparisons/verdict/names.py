@@ -6,6 +6,7 @@ CASE_NAMES = {
     "end_of_construction": "construction",
     "end_of_construction_total_stress": "total stress",
     "half_full": "half full",
+    "drawdown_three_stage": "three-stage drawdown",
 }
 STATE_NAMES = {"working": "full strength", "near_collapse": "near collapse"}
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from slipcheck.comparisons.verdict import consolidation
 from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.geometry.anchors import lies_on, plate_width
@@ -48,6 +49,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
     yield from _on_far_ends(section)
     yield from _on_materials(section)
     yield from _on_load_ends(section)
+    yield from consolidation.on_model(section, dam)
     if any(material.has_curves for material in model.materials.values()):
         yield note("input_not_used", "only the springs route of the piles command uses the p-y curves")
     for name, pile in zip(model.pile_names, model.piles, strict=True):
@@ -331,6 +333,7 @@ def on_dam(section: Section) -> Iterator[Finding]:
             "heads_kept",
             "boundaries with a given head keep it at every reservoir level, unless it is the reservoir's own",
         )
+    yield from consolidation.on_dam(section)
     yield from on_elements(section)
     yield from on_stiffness(section, "settlement and the stress method")
 

@@ -104,7 +104,7 @@ def with_row(section: Section, name: str, one: Alternative) -> Section:
     varied = section_at_end(model.model_copy(update=changes))
     if lost := joined - {anchor.element.name for anchor in varied.anchors[row]}:
         raise ModelError(f"design.scan: reinforcement '{min(map(str, lost))}' would no longer start on the row")
-    return Section(varied.model, section.water, varied.given) if section.water else varied
+    return Section(varied.model, section.water, varied.given, section.past) if section.water or section.past else varied
 
 
 def _positions(section: Section, pile: Pile, face: Face | None) -> list[float]:

@@ -1,6 +1,7 @@
 """One method of vertical slices on a batch of surfaces, with every force that acts on them."""
 
 from slipcheck.lem.methods import METHODS, Method
+from slipcheck.lem.vertical.drawdown import in_three_stages
 from slipcheck.lem.vertical.screening import on_one_plane, screened
 from slipcheck.lem.vertical.slicing import Slices, cut
 from slipcheck.lem.vertical.solution import Solution
@@ -16,10 +17,16 @@ def solve_slices(method: Method, traces: Traces, kh: float, piles: PileRows) -> 
     slices = cut(traces, kh)
     add_point_forces(slices, piles)
     (method.own_reinforcement or add_reinforcement)(slices)
+    if traces.frame.section.in_three_stages:
+        return in_three_stages(_solve, method, slices)
+    return slices, _solve(method, slices)
+
+
+def _solve(method: Method, slices: Slices) -> Solution:
     solution = method.solve(slices)
     if method.balances == "both":
         _solve_planes_by_forces(slices, solution)
-    return slices, solution
+    return solution
 
 
 def screened_factors(method: Method, kh: float, piles: PileRows, traces: Traces) -> tuple[Floats, Ints]:

@@ -28,7 +28,7 @@ def side_strength(slices: Slices) -> tuple[Floats, Floats]:
     )
     if not frame.section.plain_water:
         water_force = _sampled_water_force(slices)
-    if not frame.section.plain_strength:
+    if not frame.section.plain_strength or frame.section.in_three_stages:
         cohesion_force, tan_friction = _sampled_strength(slices)
     f = tan_friction
     g = cohesion_force - (water_force - slices.table["pond_thrust"]) * tan_friction
@@ -53,6 +53,7 @@ def _sampled_strength(slices: Slices) -> tuple[Floats, Floats]:
     """c h and the mean tan phi, from the middle of the side's part in each cell.
 
     A curved envelope gives its tangent at half the vertical effective stress, which is about the horizontal one.
+    In three-stage drawdown, soil that cannot drain has the lower of its two envelopes at that stress before it.
     """
     frame = slices.traces.frame
     section = frame.section
@@ -66,7 +67,12 @@ def _sampled_strength(slices: Slices) -> tuple[Floats, Floats]:
     thickness = levels[side, cell + 1] - levels[side, cell]
     x, y = frame.to_section(just_inside[side], levels[side, cell] + thickness / 2)
     soil = columns.soil[pieces["strip"][side], cell]
-    cohesion, tan_friction = section.strength(x, y, soil, section.consolidation_stress(x, y, soil) / 2).line
+    cohesion, tan_friction = section.strength(x, y, soil, section.effective_overburden(x, y, soil) / 2).line
+    if section.before_drawdown and section.in_three_stages:
+        s = section.before_drawdown.effective_overburden(x, y, soil) / 2
+        d, tan_psi = section.isotropic_envelope(x, y, soil)
+        lower = np.minimum(d + s * tan_psi, cohesion + s * tan_friction)
+        cohesion, tan_friction = np.where(np.isnan(lower), [cohesion, tan_friction], [lower, 0 * s])
     cohesion_force = np.bincount(side, cohesion * thickness, len(pieces)).astype(float)
     return cohesion_force, np.bincount(side, tan_friction * thickness, len(pieces)) / np.maximum(height, 1e-300)
 

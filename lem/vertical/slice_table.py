@@ -35,6 +35,10 @@ def slice_table(method: Method, slices: Slices, solution: Solution) -> dict[str,
         "effective_normal_force": effective_normal,
         "shear_strength": table["cohesion"] * table["length"] + effective_normal * table["tan_friction"],
     }
+    if slices.drawdown:
+        columns["consolidation_normal_stress"] = slices.drawdown.normal
+        columns["consolidation_shear_stress"] = slices.drawdown.shear
+        columns["undrained_strength"] = slices.drawdown.undrained_strength
     if method.balances == "moments":
         dx, dy = from_centre(slices)
         columns["weight_arm"] = -dx

@@ -50,6 +50,21 @@ SLICE = np.dtype(
 )
 
 
+class DrawdownStages(NamedTuple):
+    """How the slices of a three-stage drawdown came by their strength."""
+
+    factors: Floats
+    """(surfaces, 3) F of each stage. The first is NaN where nothing drives the mass under the high water."""
+    stood_in: Mask
+    """(surfaces) whether the first stage had to take level side forces, in place of the method's own."""
+    normal: Floats
+    """(slices) s, the effective stress under which each base consolidated."""
+    shear: Floats
+    """t"""
+    undrained_strength: Floats
+    """tff; NaN in soil that drains."""
+
+
 class Slices(NamedTuple):
     """Surface i owns table[first[i] : first[i + 1]]."""
 
@@ -58,6 +73,7 @@ class Slices(NamedTuple):
     traces: Traces
     curved: CurvedBases | None = None
     """If any base lies in soil with a curved envelope. Its c and tan phi in the table are then only a tangent."""
+    drawdown: DrawdownStages | None = None
 
     def pick(self, which: Mask) -> "Slices":
         """A copy of some of the surfaces."""

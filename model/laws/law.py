@@ -4,7 +4,7 @@ A law is the table of its parameters, with one function. F divides the strength 
 """
 
 from abc import abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -75,9 +75,23 @@ class Envelope(Law):
         return np.asarray(self.tension_limit + KNOTS_KPA * kilopascal)
 
 
+class StressHistory(NamedTuple):
+    """Vertical effective stresses that soil has consolidated under. None is negative."""
+
+    present: Floats
+    initial: Floats
+    """Before any new fill, load or stage. A law's parameters describe the soil as it was then."""
+    greatest: Floats
+    """Since then."""
+
+
 class UndrainedStrength(Law):
     """su as a function of the vertical effective stress under which the soil consolidated. There is no friction."""
 
     @abstractmethod
     def undrained_strength(self, vertical: Floats) -> Floats:
         """`vertical` is never negative."""
+
+    def strength_after(self, history: StressHistory) -> Floats:
+        """A law that remembers earlier stresses overrides this."""
+        return self.undrained_strength(history.present)

@@ -2,7 +2,8 @@
 
     su = max(ratio sigma'v OCR^exponent, minimum)
 
-OCR is given, or follows from the pre-overburden pressure: OCR = (sigma'v + POP) / sigma'v.
+OCR is given, or follows from the pre-overburden pressure: OCR = (sigma'v + POP) / sigma'v. That fixes the
+preconsolidation pressure, which new fill raises only once it has consolidated the soil beyond it.
 """
 
 from typing import Annotated, Self
@@ -11,7 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from slipcheck.model.arrays import Floats
-from slipcheck.model.laws.law import UndrainedStrength
+from slipcheck.model.laws.law import StressHistory, UndrainedStrength
 from slipcheck.model.quantities import STRESS
 from slipcheck.model.schema.values import NonNegative, Number, Positive, Share
 
@@ -31,9 +32,12 @@ class Shansep(UndrainedStrength):
     minimum: Annotated[NonNegative, STRESS] = 0
 
     def undrained_strength(self, vertical: Floats) -> Floats:
+        return self.strength_after(StressHistory(vertical, vertical, vertical))
+
+    def strength_after(self, history: StressHistory) -> Floats:
         m = self.exponent or 0
-        preconsolidation = vertical * (self.ocr or 1) + (self.pop or 0)
-        return np.asarray(np.maximum(self.ratio * vertical ** (1 - m) * preconsolidation**m, self.minimum))
+        preconsolidation = np.maximum(history.initial * (self.ocr or 1) + (self.pop or 0), history.greatest)
+        return np.asarray(np.maximum(self.ratio * history.present ** (1 - m) * preconsolidation**m, self.minimum))
 
     def doubts(self, kilopascal: float) -> list[str]:
         usual = USUAL_RATIOS[0] <= self.ratio <= USUAL_RATIOS[1]

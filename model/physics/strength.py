@@ -14,7 +14,7 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
 from slipcheck.model.geometry.columns import Columns
-from slipcheck.model.laws.law import UndrainedStrength
+from slipcheck.model.laws.law import StressHistory, UndrainedStrength
 from slipcheck.model.physics.curves import Curve, Tangent
 
 STRAIGHT = -1
@@ -33,11 +33,13 @@ class Ground(Protocol):
     laws: tuple[SolvedLaw, ...]
     columns: Columns
 
-    def groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats: ...
+    def held_water(self, x: Floats, y: Floats, soil: Ints) -> Floats: ...
 
-    def consolidation_stress(self, x: Floats, y: Floats, soil: Ints) -> Floats: ...
+    def effective_overburden(self, x: Floats, y: Floats, soil: Ints) -> Floats: ...
 
-    def top_of(self, x: Floats, soil: Ints) -> Floats: ...
+    def stress_history(self, x: Floats, y: Floats, soil: Ints) -> StressHistory: ...
+
+    def first_top_of(self, x: Floats, y: Floats, soil: Ints) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -124,14 +126,14 @@ def strength_in(ground: Ground, x: Floats, y: Floats, soil: Ints, normal: Floats
     own = soil
     suction_cohesion = np.zeros(x.shape)
     if _looks_at_water(soils):
-        pressure = ground.groundwater(x.ravel(), y.ravel(), soil.ravel()).reshape(x.shape)
+        pressure = ground.held_water(x.ravel(), y.ravel(), soil.ravel()).reshape(x.shape)
         above = soils["above_water"][soil]
         own = np.where((above != NONE) & (pressure <= 0), above, soil)
         suction_cohesion = np.clip(-pressure, 0, soils["max_suction"][own]) * soils["tan_suction"][own]
 
     datum = soils["c_datum"][own]
     if (from_top := soils["c_from_top"][own]).any():
-        datum[from_top] = ground.top_of(x[from_top], soil[from_top])
+        datum[from_top] = asked(ground.first_top_of, from_top)
     cohesion = linear_cohesion(soils["c"][own], soils["c_gradient"][own], datum, y) + suction_cohesion
     tan_friction = soils["tan_phi"][own]
 
@@ -141,9 +143,9 @@ def strength_in(ground: Ground, x: Floats, y: Floats, soil: Ints, normal: Floats
         if law is None or not (here := own == index).any():
             continue
         if isinstance(law, UndrainedStrength):
-            cohesion[here] = law.undrained_strength(asked(ground.consolidation_stress, here))
+            cohesion[here] = law.strength_after(ground.stress_history(x[here], y[here], soil[here]))
             continue
-        line = law.tangent(asked(ground.consolidation_stress, here) if normal is None else normal[here])
+        line = law.tangent(asked(ground.effective_overburden, here) if normal is None else normal[here])
         cohesion[here] += line.cohesion
         tan_friction[here] = line.tan_friction
         curve[here] = len(curves)

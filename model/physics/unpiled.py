@@ -19,7 +19,7 @@ def without_piles(section: Section) -> Section:
         keys |= {"reinforcement": loose, "reinforcement_sets": (), "back_analysis": None}
     model = section.model.model_copy(update=keys)
     for made in _MADE:
-        if made.water is section.water and made.model == model:
+        if made.water is section.water and made.past is section.past and made.model == model:
             return made
-    _MADE.append(Section(model, section.water))
+    _MADE.append(Section(model, section.water, past=section.past))
     return _MADE[-1]

@@ -127,6 +127,8 @@ class SurfaceResult(Result):
     rejected: Mapping[str, int] | None = None
     """For a search, how many trial surfaces were turned down for each reason."""
     surface_slide: bool = False
+    drawdown_factors: tuple[Number | None, Number, Number] | None = None
+    """Of a three-stage drawdown: F before it, if the mass is driven then; undrained; and with the drained check."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from slipcheck.model.schema.table import Table
-from slipcheck.model.schema.values import Face, Many, Number, Points, Positive
+from slipcheck.model.schema.values import Angle, Face, Many, NonNegative, Number, Points, Positive
 
 
 class Boundary(Table):
@@ -42,6 +42,19 @@ class Hilf(Table):
     porosity: Annotated[Number, Field(gt=0, lt=1)]
     saturation: Annotated[Number, Field(gt=0, le=1)]
     compressibility: Positive
+
+
+class ConsolidatedUndrained(Table):
+    """d and psi: the undrained strength on the failure plane, against the stress of isotropic consolidation."""
+
+    intercept: NonNegative = 0
+    angle: Angle = 0
+
+    @model_validator(mode="after")
+    def _check_strength(self) -> Self:
+        if not (self.intercept or self.angle):
+            raise ValueError("has no strength; give intercept or angle, or remove it from a soil that drains freely")
+        return self
 
 
 class Required(Table):

@@ -11,9 +11,9 @@ _KEYS = {
     "polygon polyline piezometric_line line bottom lens cohesion_datum min_depth slip_depth free_length slope_length "
     "distance_from_toe head_displacement max_head_displacement soil_movement head left_level right_level base_level "
     "drawdown_level first_level vertical_spacing crest_width toe_width thinning head_level water_depth top_level "
-    "plate_width excavate max_displacement",
+    "plate_width excavate before_drawdown max_displacement",
     STRESS: "cohesion undrained_cohesion youngs_modulus pressure lateral_stiffness subgrade_stiffness "
-    "max_suction envelope Material.tensile_strength",
+    "intercept max_suction envelope Material.tensile_strength",
     UNIT_WEIGHT: "unit_weight saturated_unit_weight cohesion_gradient subgrade_modulus",
     ANGLE: "suction_angle "
     "angle friction_angle dilation_angle undrained_friction_angle slope_angle mobilised_friction_angle dip",
@@ -25,7 +25,7 @@ _KEYS = {
     RATE: "permeability drawdown_rate",
     ACCELERATION: "kh kv peak_acceleration",
     RATIO: "ru poissons_ratio specific_yield b_bar drawdown_b_bar porosity saturation water_fill adhesion "
-    "wedge_shear wedge_factor transfer_factor interslice_ratio interface_ratio eps50 matlock_j p_multiplier",
+    "consolidation wedge_shear wedge_factor transfer_factor interslice_ratio interface_ratio eps50 matlock_j p_multiplier",
 }
 _OF_KEY = {key: dimension for dimension, keys in _KEYS.items() for key in keys.split()}
 _PER_ELEMENT = {
@@ -44,7 +44,7 @@ _COLUMNS: dict[str, tuple[Dimension, ...]] = {
     "kh_by_elevation": (LENGTH, ACCELERATION),
 }
 
-LINES = ("polygon", "polyline", "piezometric_line", "line", "bottom", "lens", "excavate")
+LINES = ("polygon", "polyline", "piezometric_line", "line", "bottom", "lens", "excavate", "before_drawdown")
 """The keys that list points of the section, and so may name a file instead."""
 
 

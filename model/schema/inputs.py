@@ -21,7 +21,7 @@ from slipcheck.model.laws.law import LAWS, Envelope, Law, UndrainedStrength
 from slipcheck.model.laws.power import Power
 from slipcheck.model.laws.shansep import Shansep
 from slipcheck.model.laws.typed import EnvelopePoints
-from slipcheck.model.schema.dam import Dam, Hilf
+from slipcheck.model.schema.dam import ConsolidatedUndrained, Dam, Hilf
 from slipcheck.model.schema.ground import Ground, Slope, Stratum
 from slipcheck.model.schema.ground import Region as Region
 from slipcheck.model.schema.loads import LineLoad, Load, OneOrTwoLines, Water
@@ -87,6 +87,8 @@ class Material(Table):
     undrained_friction_angle: Angle | None = None
     drawdown_b_bar: Share | None = None
     free_draining: bool = False
+    consolidated_undrained: ConsolidatedUndrained | None = None
+    consolidation: Share | None = None
     p_y: Literal["api_sand", "api_clay", "soft_clay", "stiff_clay"] | None = None
     subgrade_modulus: Positive | None = None
     eps50: Annotated[Number, Field(gt=0, le=0.1)] | None = None
@@ -102,6 +104,11 @@ class Material(Table):
     @property
     def in_total_stress(self) -> bool:
         return self.drainage == "undrained" or isinstance(self.law, UndrainedStrength)
+
+    @property
+    def holds_water(self) -> bool:
+        """Whether it has no time to drain in a rapid drawdown."""
+        return bool(self.consolidated_undrained) or self.in_total_stress
 
     @property
     def has_curves(self) -> bool:
@@ -168,6 +175,17 @@ class Material(Table):
             raise ValueError("has both ru and water; keep one")
         if self.water == "":
             raise ValueError("water is empty; name a water line, or give 'none'")
+        return self
+
+    @model_validator(mode="after")
+    def _check_drawdown(self) -> Self:
+        if self.consolidated_undrained and (self.strength != "mohr_coulomb" or self.drainage == "undrained"):
+            raise ValueError(
+                "consolidated_undrained goes with a drained cohesion and friction_angle; give those, or remove it"
+            )
+        if self.free_draining and self.holds_water and self.drainage == "drained":
+            key = "consolidated_undrained" if self.consolidated_undrained else f"strength = '{self.strength}'"
+            raise ValueError(f"{key} is for soil that has no time to drain; remove it, or free_draining")
         return self
 
     @model_validator(mode="after")

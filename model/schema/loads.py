@@ -20,6 +20,7 @@ from slipcheck.model.schema.values import (
     Point,
     Positive,
     ReadOnly,
+    Share,
     Triples,
     ascending,
 )
@@ -47,6 +48,7 @@ class Water(Table):
 
     unit_weight: Positive | None = None
     piezometric_line: Line | None = None
+    before_drawdown: Line | None = None
     seepage: Seepage | None = None
     lines: Annotated[Mapping[str, Line], AfterValidator(ReadOnly)] = Field(default_factory=ReadOnly)
     """More piezometric lines, for the materials that name them. They make no ponds."""
@@ -113,6 +115,14 @@ class Water(Table):
             )
         return self
 
+    @model_validator(mode="after")
+    def _check_drawdown(self) -> Self:
+        if self.before_drawdown and not (self.piezometric_line or self.seepage):
+            raise ValueError("before_drawdown needs the water after it; add piezometric_line or seepage")
+        if self.before_drawdown and self.points:
+            raise ValueError("points give one state of the water, and before_drawdown needs two; use lines")
+        return self
+
 
 class Load(Table):
     """Pressure on the ground between two x values; a pair of pressures varies linearly from one to the other."""
@@ -122,6 +132,8 @@ class Load(Table):
     direction: Literal["vertical", "normal"] = "vertical"
     name: str | None = None
     """By which a stage can remove it."""
+    consolidation: Share = 0
+    """The share of it that the ground has consolidated under."""
 
 
 class LineLoad(Table):

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from slipcheck.model.schema.loads import Load, Water
 from slipcheck.model.schema.table import Table
-from slipcheck.model.schema.values import Line, Many, Number
+from slipcheck.model.schema.values import Line, Many, Number, Share
 
 
 class Fill(Table):
@@ -38,6 +38,8 @@ class Stage(Table):
     water: Water | None = None
     loads: Many[Load] = ()
     head_loads: Many[HeadLoad] = ()
+    consolidation: Share = 0
+    """How far the ground has caught up, by the end of this stage, with all the changes of stress so far."""
     target_factor: Annotated[Number, Field(ge=1)] | None = None
 
     @model_validator(mode="after")
@@ -46,7 +48,14 @@ class Stage(Table):
             key for key in type(self).model_fields if getattr(self, key) and key not in ("name", "target_factor")
         ]
         if not changes:
-            raise ValueError("changes nothing; give install, remove, excavate, fill, water, loads or head_loads")
+            keys = "install, remove, excavate, fill, water, loads, head_loads or consolidation"
+            raise ValueError(f"changes nothing; give {keys}")
+        sudden = [key for key in changes if key not in ("water", "consolidation")]
+        if self.consolidation and sudden:
+            raise ValueError(
+                f"has both {sudden[0]} and consolidation, so the undrained moment after it would go unchecked; "
+                "give consolidation a stage of its own"
+            )
         # What a pile carries depends on which came first, and the keys of a table have no order.
         clash = [key for key in changes if self.install or key in ("excavate", "fill")]
         if len(clash) > 1:

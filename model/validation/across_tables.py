@@ -3,12 +3,16 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from slipcheck.model import limits
 from slipcheck.model.construction import EARTHQUAKE, START, section_at_end
 from slipcheck.model.errors import Place, Problem, refuse, suggest
 from slipcheck.model.geometry.anchors import lies_on
 from slipcheck.model.geometry.layout import strata_of
 from slipcheck.model.schema.inputs import Inputs
+from slipcheck.model.schema.loads import Water
+from slipcheck.model.section import Section
 from slipcheck.model.validation.readings import problems_of_readings
 
 HAND_CHECK_KEYS = {"format", "title", "units", "materials", "regions", "piles", "design", "reading_notes"}
@@ -26,6 +30,7 @@ def check_whole(model: Inputs) -> None:
             *_above_water(model),
             *_names(model),
             *_stages(model),
+            *_drawdown(model),
             *(_rows if has_section else _hand_check)(model),
         ]
     )
@@ -34,7 +39,7 @@ def check_whole(model: Inputs) -> None:
             # Past the frozen fields, and not among those that are set, so that a copy with other keys makes its own.
             model.__dict__["regions"] = strata_of(model).regions
             model.model_fields_set.discard("regions")
-        section_at_end(model)
+        refuse(_drawdown_lines(section_at_end(model)))
     refuse(problems_of_readings(model))
 
 
@@ -130,6 +135,34 @@ def _stages(model: Inputs) -> Iterator[Problem]:
     if last_own not in (None, model.design.target_factor):
         text = "the last stage is the finished section, whose factor is design.target_factor; give it there"
         yield Problem(("stages", len(model.stages) - 1, "target_factor"), text)
+
+
+def _drawdown(model: Inputs) -> Iterator[Problem]:
+    waters: list[tuple[Place, Water | None]] = [(("water",), model.water)]
+    waters += [(("stages", index, "water"), stage.water) for index, stage in enumerate(model.stages)]
+    for place, water in waters:
+        if model.stages and water and water.before_drawdown:
+            text = (
+                "does not go with [[stages]], which give each water in turn; check the drawdown in a model without them"
+            )
+            yield Problem((*place, "before_drawdown"), text)
+    if model.water.before_drawdown and any(one.consolidated_undrained for one in model.materials.values()):
+        for name, material in model.materials.items():
+            if material.consolidation not in (None, 1):
+                text = "three-stage drawdown takes the ground as consolidated under all of its weight; remove this key"
+                yield Problem(("materials", name, "consolidation"), text)
+
+
+def _drawdown_lines(section: Section) -> Iterator[Problem]:
+    before = section.before_drawdown
+    if before is None or section.water_line is None:
+        return
+    edges = section.columns.edges
+    x = np.r_[0.99 * edges[:-1] + 0.01 * edges[1:], 0.01 * edges[:-1] + 0.99 * edges[1:]]
+    high, low = (one.columns.at(one.columns.water, x) for one in (before, section))
+    if (high - low).max() < section.tolerance < (low - high).max():
+        text = "is below piezometric_line, which is the water after the drawdown; swap the two"
+        yield Problem(("water", "before_drawdown"), text)
 
 
 def _rows(model: Inputs) -> Iterator[Problem]:

@@ -23,9 +23,11 @@ def named_lines(model: Inputs) -> dict[str, Line]:
 
 
 def lines_by_place(model: Inputs) -> dict[Place, Line]:
-    """Those, and the reference lines."""
+    """Those, that before a drawdown, and the reference lines."""
     references = enumerate(model.water.reference_lines)
     named = {place_of(name): line for name, line in named_lines(model).items()}
+    if model.water.before_drawdown:
+        named["water", "before_drawdown"] = model.water.before_drawdown
     return named | {("water", "reference_lines", index, "line"): one.line for index, one in references}
 
 

@@ -31,8 +31,8 @@ COMPARED = {
     ("spencer", "noncircular"): number_column("Spencer", "polyline"),
 }
 """The method and the search of each column of factors."""
-CASES = CASE_NAMES | {"end_of_construction_total_stress": "  total stress"}
-"""That case is set in under the one whose variant it is."""
+CASES = CASE_NAMES | {"end_of_construction_total_stress": "  total stress", "drawdown_three_stage": "  three-stage"}
+"""Each of these is set in under the case whose variant it is."""
 
 
 def compared_slides(cell: DamCell) -> dict[str, Result | None]:
