@@ -179,7 +179,11 @@ def _with_water(steps: Sequence[Step], progress: Progress) -> Iterator[Step]:
     before: Section | None = None
     for step in steps:
         model = step.section.model
-        if before and not step.section.past and (before.model.regions, before.model.water) == (model.regions, model.water):
+        if (
+            before
+            and not step.section.past
+            and (before.model.regions, before.model.water) == (model.regions, model.water)
+        ):
             before = Section(model, before.water)
         else:
             before, _ = with_seepage(step.section, progress)

@@ -12,8 +12,8 @@ from slipcheck.lem.horizontal.methods import HORIZONTAL_METHODS
 from slipcheck.lem.methods import METHODS
 from slipcheck.lem.pile_tilt import rows_in_search
 from slipcheck.lem.scope import VERTICAL_SLICES
-from slipcheck.lem.vertical.envelopes import envelope_findings
 from slipcheck.lem.vertical.drawdown import with_stages
+from slipcheck.lem.vertical.envelopes import envelope_findings
 from slipcheck.lem.vertical.equilibrium import screened_factors, solve_slices
 from slipcheck.lem.vertical.screening import measures_of, screen_findings
 from slipcheck.lem.vertical.slice_table import slice_table

@@ -4,13 +4,13 @@ The model as drawn is the start. It has every pile row and element of reinforcem
 never see `stages`: they are given the section of one stage, or the list of them all.
 """
 
-from slipcheck.model.physics.consolidation import Past
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from slipcheck.model.errors import ModelError, Place, Problem, refuse, suggest
 from slipcheck.model.geometry.earthworks import excavated, filled
+from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.schema.inputs import Inputs
 from slipcheck.model.schema.loads import Load, Water
 from slipcheck.model.schema.piles import Pile

@@ -1,7 +1,5 @@
 """A model's geometry made exact, and what lies at any point of it."""
 
-from slipcheck.model.laws.law import StressHistory, UndrainedStrength
-from slipcheck.model.physics.consolidation import Past
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,6 +16,8 @@ from slipcheck.model.geometry.placing import Placing
 from slipcheck.model.geometry.reinforcement import elements_of, panels_of
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.geometry.wall import Wall
+from slipcheck.model.laws.law import StressHistory, UndrainedStrength
+from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.physics.curves import Tangent
 from slipcheck.model.physics.drawdown import isotropic_envelopes, model_before
 from slipcheck.model.physics.pore_pressure import follows_overburden, pore_pressure_in, water_pressure

@@ -1,6 +1,5 @@
 """A dam's section, with its water, at each moment of its life."""
 
-from slipcheck.model.physics.consolidation import Past
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from slipcheck.fem.seepage.phreatic_line import with_ponds
 from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.model import Model
+from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.physics.construction_pressure import ATMOSPHERE_KPA, hilf_pressure
 from slipcheck.model.physics.pore_pressure import after_unloading, water_pressure
 from slipcheck.model.schema.dam import Boundary

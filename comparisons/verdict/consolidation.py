@@ -1,12 +1,13 @@
 """Findings on which soil has had time to drain, and under what it has consolidated."""
 
-import numpy as np
-from slipcheck.model.arrays import Mask
-from slipcheck.model.geometry.columns import AIR
-from slipcheck.model.laws.law import UndrainedStrength
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from slipcheck.model.arrays import Mask
 from slipcheck.model.findings import Finding, caution, note, unsafe
+from slipcheck.model.geometry.columns import AIR
+from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.schema.inputs import Inputs, Material
 from slipcheck.model.section import Section
 
@@ -27,12 +28,12 @@ def on_dam(section: Section) -> Iterator[Finding]:
     if _by_overburden(section).any():
         yield note(
             "consolidation_assumed",
-            "pop and ocr are those before the dam was built. At the end of construction su has gained nothing from fill "
-            "that has no consolidation of its own; in service it has the whole dam's weight and the steady seepage, "
+            "pop and ocr are those before the dam was built. At the end of construction su has gained only from "
+            "fill that is given a consolidation; in service it has the whole dam's weight and the steady seepage, "
             "and a drawdown leaves it as it was at the full level",
         )
     if any(material.suction_angle for material in _in_use(section).values()):
-        yield note("input_not_used", "there is no suction at the end of construction, so suction_angle adds nothing then")
+        yield note("input_not_used", "suction_angle adds nothing at the end of construction, which has no suction")
 
 
 def _on_embankment(section: Section) -> Iterator[Finding]:
@@ -79,7 +80,9 @@ def _on_shares(section: Section) -> Iterator[Finding]:
     on_loads = any(load.consolidation for load in loads)
     if _by_overburden(section).any():
         if placed := [name for name in shares if name not in drawn]:
-            text = f"consolidation of {_list(placed)} is not used: fill that a stage places goes by that of later stages"
+            text = (
+                f"consolidation of {_list(placed)} is not used: fill that a stage places goes by that of later stages"
+            )
             yield note("input_not_used", text)
     elif shares or any(stage.consolidation for stage in model.stages) or (on_loads and not _tested(section)):
         yield note("input_not_used", "consolidation is not used, because no soil takes su from its effective stress")

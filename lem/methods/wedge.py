@@ -14,7 +14,7 @@ from slipcheck.lem.vertical.solution import Solution
 
 def solve(slices: Slices) -> Solution:
     share = slices.traces.frame.section.model.interslice.wedge_shear
-    f, g = side_strength(slices)
+    f, g = side_strength(slices, undrained=slices.traces.frame.section.in_three_stages)
     solution = balance_forces(slices, share * f, share * g, divided=True)
     solution.scale[:] = share
     return solution

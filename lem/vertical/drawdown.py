@@ -59,7 +59,9 @@ def in_three_stages(solve: Solve, method: Method, drained: Slices) -> tuple[Slic
         # With no root in stage 3 the surface has no F, since that of stage 2 may be too high.
         governs = changed & ~(third_factor > second_factor)
         own = governs[changed]
-        lower = Solution(third.factor[own], third.rejection[own], third.scale[own], third.forces[checked.traces.spread(own)])
+        lower = Solution(
+            third.factor[own], third.rejection[own], third.scale[own], third.forces[checked.traces.spread(own)]
+        )
         solution.take(slices, governs, traces.spread(governs), checked.pick(own), lower)
     factors = np.column_stack([first_factor, second_factor, third_factor])
     return slices._replace(drawdown=DrawdownStages(factors, stood_in, s, t, tff)), solution

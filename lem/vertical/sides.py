@@ -20,16 +20,19 @@ SAMPLES = 6
 """Points up a side at which a pore pressure from seepage is read."""
 
 
-def side_strength(slices: Slices) -> tuple[Floats, Floats]:
-    """f and g of each slice's downslope side. The last side of a surface is free, and carries no shear."""
+def side_strength(slices: Slices, undrained: bool = False) -> tuple[Floats, Floats]:
+    """f and g of each slice's downslope side. The last side of a surface is free, and carries no shear.
+
+    With `undrained`, soil that cannot drain in a three-stage drawdown has the lower of its two envelopes.
+    """
     frame = slices.traces.frame
     cohesion_force, tan_friction, water_force = _integrate(
         frame.columns, frame.soils, slices.traces.pieces, slices.table, frame.section.water_unit_weight
     )
     if not frame.section.plain_water:
         water_force = _sampled_water_force(slices)
-    if not frame.section.plain_strength or frame.section.in_three_stages:
-        cohesion_force, tan_friction = _sampled_strength(slices)
+    if not frame.section.plain_strength or undrained:
+        cohesion_force, tan_friction = _sampled_strength(slices, undrained)
     f = tan_friction
     g = cohesion_force - (water_force - slices.table["pond_thrust"]) * tan_friction
     last = slices.first[1:] - 1
@@ -49,11 +52,11 @@ def _sampled_water_force(slices: Slices) -> Floats:
     return np.asarray(height * np.mean(pressures, axis=0))
 
 
-def _sampled_strength(slices: Slices) -> tuple[Floats, Floats]:
+def _sampled_strength(slices: Slices, undrained: bool) -> tuple[Floats, Floats]:
     """c h and the mean tan phi, from the middle of the side's part in each cell.
 
     A curved envelope gives its tangent at half the vertical effective stress, which is about the horizontal one.
-    In three-stage drawdown, soil that cannot drain has the lower of its two envelopes at that stress before it.
+    An undrained strength is that for the same stress before the drawdown.
     """
     frame = slices.traces.frame
     section = frame.section
@@ -68,7 +71,7 @@ def _sampled_strength(slices: Slices) -> tuple[Floats, Floats]:
     x, y = frame.to_section(just_inside[side], levels[side, cell] + thickness / 2)
     soil = columns.soil[pieces["strip"][side], cell]
     cohesion, tan_friction = section.strength(x, y, soil, section.effective_overburden(x, y, soil) / 2).line
-    if section.before_drawdown and section.in_three_stages:
+    if undrained and section.before_drawdown:
         s = section.before_drawdown.effective_overburden(x, y, soil) / 2
         d, tan_psi = section.isotropic_envelope(x, y, soil)
         lower = np.minimum(d + s * tan_psi, cohesion + s * tan_friction)

@@ -68,7 +68,9 @@ class Past(Generic[_State]):
             # Soil that is placed in this step has carried nothing yet.
             initial, present, greatest = np.where(_lies_in(last, x, y), [initial, present, greatest], 0.0)
             if share:
-                present = present + share * (state.effective_overburden(x, y, soil) + _lasting_loads(state, x) - present)
+                present = present + share * (
+                    state.effective_overburden(x, y, soil) + _lasting_loads(state, x) - present
+                )
                 greatest = np.maximum(greatest, present)
             last = state
         return StressHistory(present, initial, greatest)

@@ -25,7 +25,8 @@ _KEYS = {
     RATE: "permeability drawdown_rate",
     ACCELERATION: "kh kv peak_acceleration",
     RATIO: "ru poissons_ratio specific_yield b_bar drawdown_b_bar porosity saturation water_fill adhesion "
-    "consolidation wedge_shear wedge_factor transfer_factor interslice_ratio interface_ratio eps50 matlock_j p_multiplier",
+    "consolidation wedge_shear "
+    "wedge_factor transfer_factor interslice_ratio interface_ratio eps50 matlock_j p_multiplier",
 }
 _OF_KEY = {key: dimension for dimension, keys in _KEYS.items() for key in keys.split()}
 _PER_ELEMENT = {
