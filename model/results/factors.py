@@ -127,8 +127,6 @@ class SurfaceResult(Result):
     rejected: Mapping[str, int] | None = None
     """For a search, how many trial surfaces were turned down for each reason."""
     surface_slide: bool = False
-    drawdown_factors: tuple[Number | None, Number, Number] | None = None
-    """Of a three-stage drawdown: F before it, if the mass is driven then; undrained; and with the drained check."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -142,6 +140,8 @@ class SliceResult(SurfaceResult):
     yield_coefficient: Number | None = None
     vertical_stress: str | None = None
     """For horizontal and inclined slices: "overburden" or "segrestin"."""
+    drawdown_factors: tuple[Number | None, Number, Number] | None = None
+    """Of a three-stage drawdown: F before it, if the mass is driven then; undrained; and with the drained check."""
     slice_table: Mapping[str, Array] | None = field(default=None, repr=False, metadata=BULKY)
 
     def stresses_along_surface(self) -> Mapping[str, Floats] | None:

@@ -136,7 +136,7 @@ def _on_surface(result: SurfaceResult, units: Units) -> Iterator[str]:
             yield "out through the facing"
         for pile in result.pile_forces:
             yield f"{pile.name}: {pile.force_per_pile:,.0f} {units.force} per pile"
-    if result.drawdown_factors:
+    if isinstance(result, SliceResult) and result.drawdown_factors:
         before, undrained, checked = result.drawdown_factors
         first = f"{before:.3f}" if before else "not driven"
         yield f"before drawdown {first}, undrained {undrained:.3f}, with the drained check {checked:.3f}"
