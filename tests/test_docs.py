@@ -56,8 +56,10 @@ def test_a_newcomer_can_follow_it(text, tmp_path, monkeypatch):
         assert (tmp_path / file).stat().st_size
 
 
-def test_the_first_model_is_whole(tmp_path):
-    (tmp_path / "model.toml").write_text(blocks("toml")[0])
+@pytest.mark.parametrize("page", ["geometry.md", "model.md", "drawdown.md"])
+def test_the_first_model_is_whole(page, tmp_path):
+    first = re.search("```toml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
+    (tmp_path / "model.toml").write_text(first)
     assert slipcheck.limit_equilibrium(slipcheck.load(tmp_path / "model.toml")).answered
 
 
