@@ -44,6 +44,7 @@ ELASTOPLASTIC = _ConvexYield(
         has.DRAWDOWN,
         has.SURCHARGES,
         has.NORMAL_LOADS,
+        has.LINE_LOADS,
         has.EARTHQUAKE,
         has.PILES,
         has.HEAD_LEVEL,
@@ -56,6 +57,7 @@ ELASTOPLASTIC = _ConvexYield(
         has.FACINGS,
         has.SURFACES,
         has.LEAST_DEPTH,
+        has.TRUE_CIRCLES,
     },
     passes_over={
         has.DRY_CRACK,
@@ -67,7 +69,7 @@ ELASTOPLASTIC = _ConvexYield(
         has.REQUIREMENTS,
         has.DAM_CASES,
     },
-    mends={has.LINE_LOADS: "[[line_loads]] have no width, so any fine mesh fails under them; give them as [[loads]]"},
+    mends={has.UNSPREAD_LOADS: "any fine mesh fails under a force at a point, so give each of [[line_loads]] a width"},
 )
 """In plane strain: strength reduction, the stress method, and the displacements and forces of a stress history."""
 
@@ -86,6 +88,7 @@ STRIP = ELASTOPLASTIC.without(
         has.REINFORCEMENT: "the strip has no reinforcement or facings",
         has.FACINGS: "the strip has no reinforcement or facings",
         has.CURVED_ENVELOPES: "the strip has Mohr-Coulomb soil only; `srm` takes the row in plane strain",
+        has.LINE_LOADS: "the strip has only [[loads]] on its ground",
         has.LEAST_DEPTH: "the strip cannot hold shallow slides back; remove search.min_depth",
     }
 )
@@ -102,7 +105,7 @@ _DRAWDOWN = {has.THREE_STAGES, has.PILES_IN_DRAWDOWN}
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
 SEEPAGE = Scope(
     takes=_FLOW,
-    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.LINE_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN)
+    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN)
     - _FLOW,
 )
 """The flow is not coupled to the stresses, and passes through piles and facings."""

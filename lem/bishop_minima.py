@@ -29,6 +29,20 @@ def bishop_circles(section: Section, behind: bool = False, kh: float | None = No
     return _searched(section, behind, section.kh_profile.peak if kh is None else kh)
 
 
+@lru_cache(maxsize=8)
+def composite_slides(section: Section) -> list[Found]:
+    """The minima that `search.composite = false` rules out, the lowest first. The ground can still fail along them."""
+    search = section.model.search
+    if search.composite:
+        return []
+    free = section.varied(search=search.model_copy(update={"composite": True}))
+    lowest = bishop_circles(free)
+    if lowest and lowest.kind != "slide":
+        lowest = bishop_circles(free, behind=True)
+    minima = [lowest, *lowest.minima] if lowest else []
+    return [minimum for minimum in minima if minimum.kind == "slide" and minimum.traces.composite[0]]
+
+
 def bishop_seeds(section: Section, behind: bool = False) -> SearchSeeds:
     """The lowest of those minima, for another search to start from."""
     found = bishop_circles(section, behind)

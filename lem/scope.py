@@ -26,6 +26,7 @@ VERTICAL_SLICES = Scope(
         has.SURCHARGES,
         has.NORMAL_LOADS,
         has.LINE_LOADS,
+        has.UNSPREAD_LOADS,
         has.EARTHQUAKE,
         has.PILES,
         has.HEAD_LEVEL,
@@ -38,6 +39,7 @@ VERTICAL_SLICES = Scope(
         has.FACINGS,
         has.SURFACES,
         has.LEAST_DEPTH,
+        has.TRUE_CIRCLES,
         has.SLICE_SETTINGS,
     },
     passes_over={

@@ -96,7 +96,7 @@ def _network(section: Section, extra: Sequence[Floats]) -> shapely.Geometry:
     for line in extra:
         if len(line) > 1:
             lines += parts_within(line, widened, section.tolerance)
-    load_ends = [np.array([[x, _loaded_level(section, x)]]) for load in section.model.loads for x in load.x]
+    load_ends = list(section.load_ends[:, None])
     panel_ends = [panel.line[[end]] for panel in section.panels for end in (0, -1)]
     extra_points = [point for point in extra if len(point) == 1]
     network = _noded(weld(lines + load_ends + panel_ends + anchor_heads(section) + extra_points, section.tolerance))
@@ -116,7 +116,3 @@ def parts_within(line: Floats, polygon: shapely.Geometry, tolerance: float) -> l
 
 def _noded(lines: Sequence[Floats]) -> shapely.Geometry:
     return shapely.union_all([shapely.LineString(line) for line in lines if len(line) > 1])
-
-
-def _loaded_level(section: Section, x: float) -> float:
-    return section.ground_at(min(max(x, section.left), section.right))

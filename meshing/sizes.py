@@ -207,6 +207,7 @@ def _features(section: Section) -> list[_Feature]:
     ground = shapely.get_coordinates(shapely.LineString(section.ground).simplify(height / 100))
     slopes = [np.array([start, end]) for start, end in pairwise(ground) if abs(end[1] - start[1]) > height / 50]
     loads = [np.array([[x, section.ground_at(x)] for x in load.x]) for load in section.model.loads]
+    loads += [load.line for load in section.spread_loads]
     on_ground = slopes + loads or [ground]
     found = []
     for line in map(shapely.LineString, on_ground + pile_lines(section)):

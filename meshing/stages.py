@@ -40,7 +40,7 @@ def envelope_of(sections: Sequence[Section]) -> Section:
         "reinforcement": list(elements.values()),
     }
     dry = {name: material.model_copy(update={"water": None}) for name, material in last.model.materials.items()}
-    return Section(last.model.model_copy(update=keys | {"materials": dry, "water": {}, "loads": ()}))
+    return Section(last.model.model_copy(update=keys | {"materials": dry, "water": {}, "loads": (), "line_loads": ()}))
 
 
 def history_mesh(sections: Sequence[Section], mechanisms: Sequence[Mechanism], elements: int) -> SectionMesh:
@@ -82,8 +82,7 @@ def _lines_of(sections: Sequence[Section]) -> Iterator[Floats]:
     seen = set()
     for section in sections:
         lines = rings_of(section.polygons) + water_lines(section)
-        ends = np.clip([x for load in section.model.loads for x in load.x], section.left, section.right)
-        lines += [np.array([[x, section.ground_at(x)]]) for x in ends]
+        lines += list(section.load_ends[:, None])
         for line in lines:
             if line.tobytes() not in seen:
                 seen.add(line.tobytes())

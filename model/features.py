@@ -137,7 +137,10 @@ UNDRAINED_FOR_PILES = (
 # Loads
 SURCHARGES = _feature("loads on the ground", {"loads": "x pressure name"})
 NORMAL_LOADS = _feature("loads normal to the ground", {"loads": "direction=normal"})
-LINE_LOADS = _feature("line loads", {"line_loads": "x force angle"})
+LINE_LOADS = _feature("line loads", {"line_loads": "x force angle width level"})
+UNSPREAD_LOADS = _feature(
+    "line loads with no width", shown_by=lambda section: any(load.width is None for load in section.model.line_loads)
+)
 EARTHQUAKE = _feature(
     "an earthquake",
     {
@@ -216,6 +219,7 @@ SURFACES = _feature(
         "search": "face=left face=right entry exit seed",
     },
 )
+TRUE_CIRCLES = _feature("search.composite = false", {"search": "composite"})
 LEAST_DEPTH = _feature("search.min_depth", {"search": "min_depth"})
 READINGS = _feature(
     "inclinometer readings",

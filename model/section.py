@@ -14,6 +14,7 @@ from slipcheck.model.geometry.columns import AIR, Columns, line_across, stack_ce
 from slipcheck.model.geometry.layout import tiling_and_ends
 from slipcheck.model.geometry.placing import Placing
 from slipcheck.model.geometry.reinforcement import elements_of, panels_of
+from slipcheck.model.geometry.spread_loads import SpreadLoad, spread_loads_of
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.geometry.wall import Wall
 from slipcheck.model.laws.law import StressHistory, UndrainedStrength
@@ -116,7 +117,12 @@ class Section:
         refuse([*problems_of_water(model, self.left, self.right), *self._out_of_range()])
         self.before_drawdown = self._before_drawdown()
         """The section as it consolidated under the high water, if there is a rapid drawdown."""
+        self.spread_loads: list[SpreadLoad] = []
+        """The line loads that have a width."""
         self.columns = self._cut_columns()
+        if any(load.width for load in model.line_loads):  # their ends are known only once the ground is
+            self.spread_loads = spread_loads_of(model, self.ground, self.tolerance, self.thinned_by)
+            self.columns = self._cut_columns()
         refuse(self._misplaced())
         rows = [(pile, self.head_of(pile)) for pile in model.piles]
         self.reinforcement = elements_of(model, self.ground, self.placing, rows)
@@ -180,6 +186,12 @@ class Section:
             for edge, ground in ends
             if ground[1] - edge[0, 1] < self.tolerance and edge[0, 1] - edge[1, 1] > abs(edge[0, 0] - edge[1, 0])
         ]
+
+    @cached_property
+    def load_ends(self) -> Floats:
+        """(points, 2) both ends of each load on the ground, and then of each line load that has a width."""
+        ends = [(x, self.ground_at(x)) for load in self.model.loads for x in np.clip(load.x, self.left, self.right)]
+        return np.vstack([np.reshape(ends, (-1, 2)), *(load.ends for load in self.spread_loads)])
 
     @cached_property
     def faces(self) -> list[Face]:
@@ -474,7 +486,8 @@ class Section:
         model = self.model
         corners = np.unique(shapely.get_coordinates(self.polygons)[:, 0])
         extra = [x for load in model.loads for x in load.x] + [pile.x for pile in model.piles]
-        extra += [load.x for load in model.line_loads]
+        extra += [load.x for load in model.line_loads if load.width is None]
+        extra += [x for load in self.spread_loads for x in load.ends[:, 0]]
         extra += breaks_along_x(model, self.polygons, self.water_lines, self.reference_lines)
         if self.before_drawdown:
             extra += [*self.before_drawdown.columns.edges]

@@ -96,9 +96,8 @@ def critical_surface(
     min_depth = slide_depth(section) if behind else section.model.search.min_depth
     least_depth = max(least_depth, min_depth)
     small_slides = seeds.small_slides if behind else ()
-    evaluators = [
-        Evaluator(Frame(section, face), objective, slices, least_depth, small_slides) for face in section.faces
-    ]
+    frames = [Frame(section, face, any_shape=name == "noncircular") for face in section.faces]
+    evaluators = [Evaluator(frame, objective, slices, least_depth, small_slides) for frame in frames]
     minima: list[Found] = []
     if name == "noncircular":
         search_polylines(evaluators, seeds.lines, three_blocks)

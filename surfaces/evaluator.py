@@ -106,6 +106,8 @@ class Evaluator:
         values = np.full(len(rejections), np.inf)
         if traced.any():
             value, rejection = self.objective(traces)
+            if self.frame.true_circles:
+                rejection = np.where(traces.composite, Rejection.COMPOSITE, rejection)
             if self.least_depth is not None:
                 rejection = np.where(self._off_limits(traces, self.least_depth), Rejection.OFF_LIMITS, rejection)
                 rejection = np.where(_held_by_facing(traces), Rejection.HELD_BY_FACING, rejection)

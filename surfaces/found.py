@@ -100,6 +100,11 @@ def crack_findings(traces: Traces) -> Iterator[Finding]:
         yield note("uncracked", "it is nowhere as deep as the tension crack, so it is analysed uncracked")
 
 
+def composite_findings(traces: Traces) -> Iterator[Finding]:
+    if traces.composite[0]:
+        yield note("composite", "its circle follows the floor or rigid ground where it meets them")
+
+
 def size_findings(traces: Traces) -> Iterator[Finding]:
     if relative_size(traces)[0] < NEAR_SMALLEST:
         yield caution("smallest_surface", "it is as small as the search goes; a smaller one may have a lower F")
@@ -111,6 +116,7 @@ def limit_findings(traces: Traces, least_depth: float, kind: Kind) -> Iterator[F
     yield from _facing_findings(traces)
     yield from _end_findings(traces, kind)
     yield from crack_findings(traces)
+    yield from composite_findings(traces)
 
 
 def _depth_findings(traces: Traces, least_depth: float) -> Iterator[Finding]:

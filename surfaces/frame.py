@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.strength import measured_from
@@ -13,10 +14,13 @@ from slipcheck.model.section import SIGN, Section
 class Frame:
     """A *station* is a distance along the ground from its upslope end, so that a vertical face has stations too."""
 
-    def __init__(self, section: Section, face: Face) -> None:
+    def __init__(self, section: Section, face: Face, any_shape: bool = False) -> None:
+        """`any_shape` is for a search of polylines, whose circles are only places to start from."""
         self.section = section
         self.face = face
         self.sign = SIGN[face]
+        self.true_circles = not (section.model.search.composite or any_shape)
+        """Whether circles must keep clear of the floor and of rigid ground."""
         self.origin = np.array([section.left if face == "right" else section.right, section.bottom])
         self.columns = section.columns.moved(self.sign, self.origin)
         self.soils = measured_from(section.soils, self.origin[1])
@@ -58,6 +62,17 @@ class Frame:
         nearest = ((offset - share[..., None] * segment) ** 2).sum(axis=-1).argmin(axis=-1)
         along = self.stations[:-1] + share * np.diff(self.stations)
         return np.take_along_axis(along, nearest[..., None], axis=-1)[..., 0]
+
+    @cached_property
+    def bedrock(self) -> Floats:
+        """The corners of the floor, or of the top of the rigid ground that rests on it."""
+        columns = self.columns
+        hard_cells = np.logical_and.accumulate(self.rigid[columns.soil], axis=1).sum(axis=1)
+        y = columns.levels[np.arange(len(hard_cells)), hard_cells]
+        x = np.column_stack([columns.edges[:-1], columns.edges[1:]])
+        line = shapely.linestrings(x.ravel(), y.ravel())
+        simple = line.simplify(self.section.tolerance / 10, preserve_topology=False)
+        return np.asarray(shapely.get_coordinates(simple))
 
     @cached_property
     def limits(self) -> Floats:

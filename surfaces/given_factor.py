@@ -7,7 +7,7 @@ from slipcheck.model.findings import caution, note
 from slipcheck.model.schema.surfaces import Surface
 from slipcheck.model.section import SIGN, Section
 from slipcheck.surfaces.evaluator import Evaluator, Objective
-from slipcheck.surfaces.found import Found, crack_findings
+from slipcheck.surfaces.found import Found, composite_findings, crack_findings
 from slipcheck.surfaces.frame import Frame
 from slipcheck.surfaces.given import masses
 from slipcheck.surfaces.observed import INFERRED
@@ -45,7 +45,7 @@ def on_given_surface(section: Section, surface: Surface, objective: Objective, s
             raise invalid[0]
         raise NoAnswer(REJECTION_TEXT[(failures or rejections)[0]])
     traces, _ = trace(best.frame, best.best, slices)
-    findings = list(crack_findings(traces))
+    findings = [*crack_findings(traces), *composite_findings(traces)]
     if mass_count > 1:
         findings.append(note("several_masses", f"it cuts out {mass_count} separate masses; this is the least safe"))
         if failures:

@@ -29,6 +29,8 @@ class Rejection(IntEnum):
     NO_LAMBDA = 18
     # Walls
     HELD_BY_FACING = 19
+    # Circles that must stay circles
+    COMPOSITE = 20
 
 
 REJECTION_TEXT = {
@@ -53,4 +55,5 @@ REJECTION_TEXT = {
     Rejection.STRAY_SIDE_FORCE: "its only roots have tension between slices, or a force outside the mass",
     Rejection.NO_LAMBDA: "no lambda beyond the singular one balances both forces and moments",
     Rejection.HELD_BY_FACING: "the facing holds it, as it is no taller than the spacing of the layers",
+    Rejection.COMPOSITE: "it would follow the floor or rigid ground, which search.composite = false rules out",
 }

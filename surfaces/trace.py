@@ -86,6 +86,19 @@ class Traces(NamedTuple):
         """The index of the material that each piece shears."""
         return np.asarray(self.frame.columns.soil[self.pieces["strip"], self.pieces["cell"]])
 
+    @property
+    def composite(self) -> Mask:
+        """Whether each is a circle that follows the floor or rigid ground. One that only touches them is not."""
+        if not self.diverted.any():
+            return self.diverted
+        trials = self.trials
+        x, y = self.middles
+        from_centre = np.hypot(x - self.spread(trials.centre[:, 0]), y - self.spread(trials.centre[:, 1]))
+        furthest_inside = trials.radius - np.minimum.reduceat(from_centre, self.first[:-1])
+        longest_chord = np.hypot(np.diff(trials.x), np.diff(trials.y)).max(axis=1)
+        sag = longest_chord**2 / (8 * trials.radius)
+        return np.asarray(self.diverted & (furthest_inside > sag + self.frame.section.tolerance))
+
     def pick(self, which: Mask) -> "Traces":
         counts = np.diff(self.first)
         return Traces(

@@ -3,7 +3,7 @@
 from slipcheck.model import features as has
 from slipcheck.model.scope import Scope
 
-_REFUSED = (has.PILES, has.REINFORCEMENT, has.TANGENT_REINFORCEMENT, has.FACINGS, has.LINE_LOADS)
+_REFUSED = (has.PILES, has.REINFORCEMENT, has.TANGENT_REINFORCEMENT, has.FACINGS)
 
 LOAD_CASES = Scope(
     takes={
@@ -23,14 +23,17 @@ LOAD_CASES = Scope(
         has.CRACK_WATER,
         has.SURCHARGES,
         has.NORMAL_LOADS,
+        has.LINE_LOADS,
         has.EARTHQUAKE,
         has.LEAST_DEPTH,
+        has.TRUE_CIRCLES,
         has.SLICE_SETTINGS,
         has.REQUIREMENTS,
         has.DAM_CASES,
     },
     passes_over={has.SURFACES, has.P_Y_CURVES},
-    mends=dict.fromkeys(_REFUSED, "remove them, or use `run`"),
+    mends=dict.fromkeys(_REFUSED, "remove them, or use `run`")
+    | {has.UNSPREAD_LOADS: "give each of [[line_loads]] a width"},
     status="invalid",
 )
 """Each case rebuilds the section with other water, fill and strengths, so a feature must be carried through

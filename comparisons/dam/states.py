@@ -106,7 +106,7 @@ class DamStates:
                 if piece.area > 100 * self.dry.tolerance**2
             ]
             bare = {"regions": regions, "loads": (), "surfaces": (), "water": {"unit_weight": model.water.unit_weight}}
-            model = model.model_copy(update=bare)
+            model = model.model_copy(update=bare | {"line_loads": ()})
         still = self._with_still_water(model)
         materials = list(model.materials.values())
         atmosphere = ATMOSPHERE_KPA * still.units.kilopascal

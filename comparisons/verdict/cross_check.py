@@ -30,8 +30,11 @@ UNCHECKED = ("lower_bound", "upper_bound", "srm_3d")
 
 
 def circle_checks(section: Section) -> list[SliceResult]:
-    """Bishop's minima, the lowest first: the slides within the user's limits, and any failures with no size."""
-    from slipcheck.lem.bishop_minima import bishop_circles, result_of
+    """Bishop's minima, the lowest first: the slides within the user's limits, and any failures with no size.
+
+    `search.composite` limits a shape and not a place, so the slides that it rules out are among them.
+    """
+    from slipcheck.lem.bishop_minima import bishop_circles, composite_slides, result_of
 
     lowest = bishop_circles(section)
     if lowest is None:
@@ -40,6 +43,7 @@ def circle_checks(section: Section) -> list[SliceResult]:
     if lowest.kind != "slide" and (behind := bishop_circles(section, behind=True)):
         minima += [behind, *behind.minima]
     found = [result_of(minimum, "bishop", "circular") for minimum in minima]
+    found += [result_of(slide, "bishop", "composite") for slide in composite_slides(section)]
     return sorted(found, key=lambda result: result.factor_of_safety or 0)
 
 

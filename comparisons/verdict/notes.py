@@ -23,6 +23,7 @@ from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA
 
 COARSE_FOR_SEEPAGE = 0.1
 """Of the slope's height. That is the whole stretch over which the exit gradient is averaged."""
+SHARP_CORNER = math.radians(50)
 STRENGTH_KEYS = ("cohesion", "cohesion_gradient", "dilation_angle", "friction_angle", "tensile_strength")
 DAM_KEYS = (
     "b_bar",
@@ -49,6 +50,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
     yield from _on_far_ends(section)
     yield from _on_materials(section)
     yield from _on_load_ends(section)
+    yield from _on_spread_loads(section)
     yield from consolidation.on_model(section, dam)
     if any(material.has_curves for material in model.materials.values()):
         yield note("input_not_used", "only the springs route of the piles command uses the p-y curves")
@@ -102,17 +104,29 @@ def _idle_keys(section: Section, material: Material) -> Iterator[tuple[str, str]
 
 
 def _on_load_ends(section: Section) -> Iterator[Finding]:
-    for number, load in enumerate(section.model.loads, 1):
-        x = np.array(load.x)
-        y = np.array([section.ground_at(end) for end in x]) - section.tolerance
+    loads = [(f"loads[{number}]", np.array(load.pressure) > 0) for number, load in enumerate(section.model.loads, 1)]
+    loads += [(f"line_loads[{load.number}]", np.array(True)) for load in section.spread_loads]
+    for (name, pressed), ends in zip(loads, section.load_ends.reshape(-1, 2, 2), strict=True):
+        x, y = (ends - [0, section.tolerance]).T
         strength = section.strength(x, y, section.soil_at(x, y))
         cohesionless = (strength.cohesion == 0) & ~strength.rigid
         inside = (x > section.left) & (x < section.right)
-        if (cohesionless & inside & (np.array(load.pressure) > 0)).any():
+        if (cohesionless & inside & pressed).any():
             yield note(
                 "load_ends_on_sand",
-                f"loads[{number}] ends on cohesionless ground, which has no bearing capacity at the very edge; "
+                f"{name} ends on cohesionless ground, which has no bearing capacity at the very edge; "
                 "if F comes from there, it depends on the smallest slide or element tried",
+            )
+
+
+def _on_spread_loads(section: Section) -> Iterator[Finding]:
+    for load in section.spread_loads:
+        run, rise = np.diff(load.line, axis=0).T
+        if np.ptp(np.arctan2(rise, run)) > SHARP_CORNER:
+            yield caution(
+                "load_round_corner",
+                f"line_loads[{load.number}] is spread round a corner, partly on the face and partly on the ground "
+                "beside it, as its width is centred on x; move it by half its width if only one is meant",
             )
 
 

@@ -65,8 +65,8 @@ def _vertical_kinks(section: Section) -> list[Floats]:
 
 def _fan_centres(section: Section) -> list[shapely.Point]:
     """Stress jumps at the edge of a load and at a toe. A linear field follows that only where many edges meet."""
-    load_ends = [x for load in section.model.loads for x in load.x if section.left < x < section.right]
-    candidates = [(x, section.ground_at(x)) for x in load_ends] + _sharp_bends(section)
+    load_ends = [(x, y) for x, y in section.load_ends if section.left < x < section.right]
+    candidates = load_ends + _sharp_bends(section)
     centres: list[shapely.Point] = []
     for candidate in map(shapely.Point, candidates):
         if len(centres) < MOST_FANS and not shapely.dwithin(centres, candidate, section.height / 50).any():
@@ -82,8 +82,8 @@ def _sharp_bends(section: Section) -> list[tuple[float, float]]:
     just_under = y - section.tolerance
     # A crest needs one only if it is loaded, or has no cohesion to make up for a single element.
     even_at_crest = section.strength(x, just_under, section.soil_at(x, just_under)).cohesion == 0
-    for load in section.model.loads:
-        even_at_crest |= (min(load.x) < x) & (x < max(load.x))
+    for ends in section.load_ends[:, 0].reshape(-1, 2):
+        even_at_crest |= (ends.min() < x) & (x < ends.max())
     sharpness = np.where(even_at_crest, np.abs(turn), turn)
     return [(x[n], y[n]) for n in np.argsort(-sharpness) if sharpness[n] > SPOKE_ANGLE]
 

@@ -8,15 +8,18 @@ u is one of the loads. By virtual work, with N the shape functions and y upwards
     b = gamma (kh, kv - 1)      gamma is the total unit weight, saturated below the water line
     t = -p n                    for ponded water or a normal load p, on ground whose outward normal is n
     t = (0, -q n_y)             for a vertical load q per unit of plan area
+    t = P / w                   for a line load P that is spread over a length w of ground
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from skfem import FacetBasis, LinearForm
 
 from slipcheck.fem.elements.continuum import Body, facet_ends
 from slipcheck.model.arrays import Floats
+from slipcheck.model.errors import NoAnswer
 from slipcheck.model.physics.pore_pressure import pore_pressure_in
 from slipcheck.model.section import Section
 
@@ -155,4 +158,21 @@ def _edge_tractions(section: Section, edges: Any) -> _Tractions:
     on_top = (depth * ny < 2 * section.tolerance) & (ny > VERTICAL)
     vertical = np.where(on_top, columns.at(columns.vertical_load, x.ravel()).reshape(x.shape), 0.0)
     normal = np.where(on_top, columns.at(columns.normal_load, x.ravel()).reshape(x.shape), 0.0)
-    return _Tractions(position, -pond * np.array([nx, ny]), -np.array([normal * nx, (normal + vertical) * ny]))
+    surcharge = -np.array([normal * nx, (normal + vertical) * ny])
+    surcharge += _spread_tractions(section, end_x.mean(axis=0), end_y.mean(axis=0), length)[..., None]
+    return _Tractions(position, -pond * np.array([nx, ny]), surcharge)
+
+
+def _spread_tractions(section: Section, x: Floats, y: Floats, length: Floats) -> Floats:
+    """(x and y, edges) of the line loads, on the edges of a plane mesh with these middles and lengths."""
+    tractions = np.zeros((2, len(x)))
+    for load in section.spread_loads:
+        line = shapely.LineString(load.line)
+        middles = shapely.points(x, y)
+        along = shapely.line_locate_point(line, middles, normalized=True)
+        under = shapely.dwithin(line, middles, 2 * section.tolerance) & (along > 1e-9) & (along < 1 - 1e-9)
+        if not under.any():
+            raise NoAnswer(f"the mesh has no edge under line_loads[{load.number}]; make it wider")
+        # Meshing may move its ends by the tolerance, which must not change the force.
+        tractions[:, under] += load.force[:, None] / length[under].sum()
+    return tractions

@@ -17,6 +17,7 @@ from slipcheck.lem.piles.equilibrium import Law, elastic_plastic
 from slipcheck.lem.piles.sides import Side, Sides, ground_beside
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
+from slipcheck.model.geometry.spread_loads import SpreadLoad
 from slipcheck.model.physics.pile_pressure import PileGround, bending_stiffness_at, lateral_limit
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN, Section
@@ -148,7 +149,7 @@ class _Wedges:
 
         # A corner of the ground or the edge of a load is often the critical exit, so each is tried as well.
         model = section.model
-        corners = [*section.ground[:, 0], *(end for load in model.loads for end in load.x)]
+        corners = [*section.ground[:, 0], *section.load_ends[:, 0]]
         distances = outward * (np.array([*corners, *(load.x for load in model.line_loads)]) - x)
         self._corners = np.outer(distances[distances > 0], [1 - 1e-9, 1 + 1e-9]).ravel()
         self._b = np.union1d(np.r_[0, np.geomspace(1e-4, 100, 4000) * self._z.max()], self._corners)
@@ -159,7 +160,11 @@ class _Wedges:
         normal = columns.at(columns.normal_load, out)
         self._down = cumulative_trapezoid(columns.at(columns.vertical_load, out) + normal, self._b, initial=0)
         self._inward = -cumulative_trapezoid(normal, self._rise, initial=0)
-        for load in model.line_loads:
+        for spread in section.spread_loads:
+            on_wedge = _length_within(spread, x, outward, self._b, section.tolerance)
+            self._down -= spread.traction[1] * on_wedge
+            self._inward -= outward * spread.traction[0] * on_wedge
+        for load in (load for load in model.line_loads if load.width is None):
             distance = outward * (load.x - x)
             force = np.where((distance > 0) & (self._b >= distance), load.force, 0)
             self._down += force * np.cos(np.radians(load.angle))
@@ -197,3 +202,17 @@ class _Wedges:
         in_ground = a <= np.minimum.accumulate(a, axis=1)
         can_slide = np.abs(a - s * phi) < np.pi / 2
         return np.asarray(s * np.where(in_ground & can_slide, s * P, -np.inf).max(axis=1))
+
+
+def _length_within(load: SpreadLoad, x: float, outward: int, b: Floats, tolerance: float) -> Floats:
+    """Of the loaded ground, between the wall at x and each distance b from it."""
+    distance = outward * (load.line[:, 0] - x)
+    near = np.minimum(distance[:-1], distance[1:])
+    far = np.maximum(distance[:-1], distance[1:])
+    upright = far - near < 1e-3 * tolerance
+    if (upright & (np.abs(near) < tolerance)).any():
+        why = f"line_loads[{load.number}] bears on the wall itself; give it as head_shear and head_moment"
+        raise NoAnswer(why, "unsupported")
+    covered = np.maximum(np.minimum(b[:, None], far) - np.maximum(near, 0), 0)
+    share = np.where(upright, (near > 0) & (b[:, None] >= near), covered / np.where(upright, 1, far - near))
+    return np.asarray(share @ load.lengths)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from slipcheck.lem.analysis import Analysis, analyse
-from slipcheck.lem.bishop_minima import SLICES, result_of
+from slipcheck.lem.bishop_minima import SLICES, composite_slides, result_of
 from slipcheck.lem.methods import METHODS
 from slipcheck.lem.piles.routes import springs_pushed
 from slipcheck.lem.piles.site import site_of, slope_face
@@ -161,6 +161,7 @@ def _on_other_surfaces(section: Section, slides: Sequence[Slide]) -> Iterator[Re
     model = section.model
     for surface in model.surfaces:
         yield analyse(section, _method(model, surface.name), surface.name)
+    yield from (result_of(found, "bishop", "composite") for found in composite_slides(section)[:1])
     polylines = [one for one in slides if not one.is_circle and one.factor < (model.design.target_factor or 1)]
     if not polylines:
         return

@@ -4,6 +4,8 @@ A force (Fx, Fy) at (dx, dy) from the middle of the base adds Fx to H, -Fy to V,
 An active one counts in full. A passive one is kept apart, to be divided by F like the soil's strength.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from slipcheck.lem.vertical.slicing import Slices
@@ -24,12 +26,38 @@ def add_point_forces(slices: Slices, piles: PileRows) -> None:
             point = frame.local_x(pile.x), hold.y
             apply_force(slices, crossing.piece, point, (-hold.force, -hold.downward), passive=not hold.active)
             slices.table["moment"][crossing.piece] += hold.couple
-    for load in model.line_loads:
+    for spread in frame.section.spread_loads:
+        for start, end in pairwise(frame.line(spread.line)):
+            _add_traction(slices, start, end, spread.traction * [frame.sign, 1])
+    for load in (load for load in model.line_loads if load.width is None):
         x, y = frame.local_x(load.x), frame.section.ground_at(load.x) - frame.origin[1]
         angle = np.radians(load.angle)
         force = frame.sign * load.force * np.sin(angle), -load.force * np.cos(angle)
         _, piece, _ = pieces_at(traces, x)
         apply_force(slices, piece, (x, y), force, passive=False)
+
+
+def _add_traction(slices: Slices, start: Floats, end: Floats, traction: Floats) -> None:
+    """On a straight stretch of the ground, whose ends are at the edges of strips."""
+    pieces = slices.traces.pieces
+    epsilon = 1e-3 * slices.traces.frame.section.tolerance
+    run, rise = end - start
+    x: Floats | float
+    if run > epsilon:
+        (piece,) = np.nonzero((start[0] < slices.table["x"]) & (slices.table["x"] < end[0]))
+        x = slices.table["x"][piece]
+        y = start[1] + (x - start[0]) * rise / run
+        length = slices.table["width"][piece] * np.hypot(run, rise) / run
+    else:
+        # A vertical face is the side of the slice behind it, and only what is above the slip surface loads the mass.
+        x = float(start[0])
+        side_x, side_y = ("x1", "y1") if rise < 0 else ("x0", "y0")
+        (piece,) = np.nonzero((np.abs(pieces[side_x] - x) < epsilon) & (slices.table["x"] * rise > x * rise))
+        low, high = sorted((start[1], end[1]))
+        foot = np.clip(pieces[side_y][piece], low, high)
+        y = (foot + high) / 2
+        length = high - foot
+    apply_force(slices, piece, (x, y), (traction[0] * length, traction[1] * length), passive=False)
 
 
 def add_reinforcement(slices: Slices, all_active: bool = False) -> None:

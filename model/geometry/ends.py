@@ -90,7 +90,8 @@ def with_plumb_ends(model: Inputs, tiling: Tiling) -> tuple[Tiling, list[End]]:
             continue
         # With nothing else that could fail, nobody can have meant it as an end.
         other_slope = np.ptp(ground[:, 1]) > BATTER * end.height
-        if other_slope or (doubtful and (len(unclaimed) > 1 or model.loads)):
+        loaded = model.loads or any(load.width for load in model.line_loads)
+        if other_slope or (doubtful and (len(unclaimed) > 1 or loaded)):
             found.append(end)
     return tiling, found
 

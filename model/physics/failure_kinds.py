@@ -72,9 +72,8 @@ def usual_depth(section: Section) -> float:
     loose = cohesionless(section, x, (levels[:, 1:] + levels[:, :-1]) / 2, columns.soil)
     thickness = np.diff(levels, axis=1)
     from_the_top = np.logical_and.accumulate((loose | (thickness == 0))[:, ::-1], axis=1)[:, ::-1]
-    loaded = (columns.vertical_load + columns.normal_load).any(axis=1)
     sloping = np.abs(_gradients(section)) > LEVEL
-    cover = (thickness * from_the_top).sum(axis=1)[sloping | loaded].max(initial=0)
+    cover = (thickness * from_the_top).sum(axis=1)[sloping | _loaded_strips(section)].max(initial=0)
     return float(min(section.height / 10, max(cover / 3, section.units.metre)))
 
 
@@ -147,6 +146,15 @@ def weakest_surface_slide(section: Section, within_limits: bool = False) -> Surf
     )
 
 
+def _loaded_strips(section: Section) -> Mask:
+    columns = section.columns
+    loaded = (columns.vertical_load + columns.normal_load).any(axis=1)
+    middle = (columns.edges[:-1] + columns.edges[1:]) / 2
+    for load in section.spread_loads:
+        loaded |= (load.line[0, 0] < middle) & (middle < load.line[-1, 0])
+    return np.asarray(loaded)
+
+
 def _gradients(section: Section) -> Floats:
     """dy/dx of the ground over each strip."""
     return np.asarray(np.diff(section.columns.levels[:, -1])[:, 0] / np.diff(section.columns.edges))
@@ -181,7 +189,7 @@ def _infinite_slope_factors(section: Section) -> Floats:
     driving = weight * np.abs(gradient) + push
     normal = weight - push * np.abs(gradient)
 
-    held = (columns.vertical_load + columns.normal_load).any(axis=1)
+    held = _loaded_strips(section)
     held |= section.water_pressure(x, y) > pore + 1e-6 * unit_weight * section.height
     for panel in section.panels:
         ends = panel.line[:, 0].min() - section.tolerance, panel.line[:, 0].max() + section.tolerance
@@ -232,8 +240,11 @@ def _outcrop_length(section: Section, shearing: Shearing) -> float:
 
 def _at_a_point_force(section: Section, shearing: Shearing) -> bool:
     """Whether it lies round the edge of a load, a line load or the head of an anchor."""
-    model = section.model
-    loaded = [x for load in model.loads for x in load.x] + [load.x for load in model.line_loads]
-    points = [(x, section.ground_at(x)) for x in loaded] + [element.start for element in section.reinforcement]
+    unspread = [(load.x, section.ground_at(load.x)) for load in section.model.line_loads if load.width is None]
+    points = [*section.load_ends, *unspread, *(element.start for element in section.reinforcement)]
     reach = 6 * shearing.depth + 2 * section.tolerance  # a bearing failure in sand is several times as long as deep
+    for load in section.spread_loads:  # one that is inclined can also slide on a skin of the ground under it
+        under = shapely.dwithin(shapely.LineString(load.line), shapely.points(shearing.x, shearing.y), reach)
+        if shearing.share[under].sum() > MOST:
+            return True
     return any(shearing.share[np.hypot(shearing.x - x, shearing.y - y) < reach].sum() > MOST for x, y in points)

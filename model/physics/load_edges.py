@@ -17,20 +17,20 @@ REMEDY = "give that soil a little cohesion, or taper the load to zero"
 
 
 class LoadEdge(NamedTuple):
-    number: int
-    """Of the load, from 1."""
+    load: str
+    """As `loads[1]`."""
     x: float
     y: float
 
     def why_no_stresses(self) -> NoAnswer:
         return NoAnswer(
-            f"loads[{self.number}] ends on bare cohesionless ground at {point_text(self.x, self.y)}, which carries "
+            f"{self.load} ends on bare cohesionless ground at {point_text(self.x, self.y)}, which carries "
             f"nothing at the very edge, so no stresses stand at any F; {REMEDY}"
         )
 
     def warning(self) -> str:
         return (
-            f"this is the bound of a small slide at the edge of loads[{self.number}], at {point_text(self.x, self.y)}, "
+            f"this is the bound of a small slide at the edge of {self.load}, at {point_text(self.x, self.y)}, "
             f"which falls with every finer mesh; for that of the slope, {REMEDY}"
         )
 
@@ -45,7 +45,12 @@ def bare_edges(section: Section) -> Iterator[LoadEdge]:
             inward = 1 if x == min(load.x) else -1
             y = float(np.interp(x + inward * 1e-3 * tolerance, *section.ground.T))
             if _pressure_beside(section, x, -inward) <= 1e-9 * pressure and _has_no_strength(section, x, y):
-                yield LoadEdge(number, x, y)
+                yield LoadEdge(f"loads[{number}]", x, y)
+    for spread in section.spread_loads:
+        for (x, y), outward in zip(spread.ends.tolist(), (-1, 1), strict=True):
+            inside = section.left + tolerance < x < section.right - tolerance
+            if inside and not _pressure_beside(section, x, outward) and _has_no_strength(section, x, y):
+                yield LoadEdge(f"line_loads[{spread.number}]", x, y)
 
 
 def _pressure_beside(section: Section, x: float, side: int) -> float:
@@ -55,6 +60,9 @@ def _pressure_beside(section: Section, x: float, side: int) -> float:
         if min(load.x) < x + side * section.tolerance < max(load.x):
             order = np.argsort(load.x)
             total += float(np.interp(x, np.array(load.x)[order], np.broadcast_to(load.pressure, 2)[order]))
+    for spread in section.spread_loads:
+        if spread.line[0, 0] < x + side * section.tolerance < spread.line[-1, 0]:
+            total += max(-float(spread.traction[1]), 0)
     return total
 
 

@@ -11,7 +11,7 @@ _KEYS = {
     "polygon polyline piezometric_line line bottom lens cohesion_datum min_depth slip_depth free_length slope_length "
     "distance_from_toe head_displacement max_head_displacement soil_movement head left_level right_level base_level "
     "drawdown_level first_level vertical_spacing crest_width toe_width thinning head_level water_depth top_level "
-    "plate_width excavate before_drawdown max_displacement",
+    "plate_width excavate before_drawdown max_displacement LineLoad.width LineLoad.level",
     STRESS: "cohesion undrained_cohesion youngs_modulus pressure lateral_stiffness subgrade_stiffness "
     "intercept max_suction envelope Material.tensile_strength",
     UNIT_WEIGHT: "unit_weight saturated_unit_weight cohesion_gradient subgrade_modulus",

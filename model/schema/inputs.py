@@ -222,6 +222,8 @@ class Search(Table):
     entry: Range | None = None
     exit: Range | None = None
     seed: Annotated[int, Field(ge=0)] = 0
+    composite: bool = True
+    """Whether a circle may follow the floor or rigid ground where it meets them."""
 
 
 class Interslice(Table):

@@ -142,3 +142,13 @@ class LineLoad(Table):
     x: Number
     force: Positive
     angle: Annotated[Number, Field(ge=-180, le=180)] = 0
+    width: Positive | None = None
+    """The length of ground, centred on x, over which the force is spread evenly. Finite elements need it."""
+    level: Number | None = None
+    """The elevation of its middle, for a load on a vertical face."""
+
+    @model_validator(mode="after")
+    def _check_level_has_width(self) -> Self:
+        if self.level is not None and self.width is None:
+            raise ValueError("has a level but no width; give the height of face that it bears on as width")
+        return self

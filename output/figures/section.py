@@ -177,12 +177,17 @@ def _draw_loads(ax: Axes, section: Section) -> None:
             lw=0.5,
             label=f"{load.direction} load, {amount} {units.stress}",
         )
-    for line_load in model.line_loads:
+    stretches = {spread.number: spread.line for spread in section.spread_loads}
+    for number, line_load in enumerate(model.line_loads, 1):
+        name = f"line load, {line_load.force:g} {units.force}/{units.length}"
         tip = np.array([line_load.x, section.ground_at(line_load.x)])
+        if number in stretches:
+            name += f" over {line_load.width:g} {units.length}"
+            tip = shapely.get_coordinates(shapely.LineString(stretches[number]).interpolate(0.5, normalized=True))[0]
+            ax.plot(*stretches[number].T, color="0.2", lw=3, solid_capstyle="butt")
         angle = np.radians(line_load.angle)
         tail = tip + 2 * size * np.array([-np.sin(angle), np.cos(angle)])
         ax.annotate("", tuple(tip), tuple(tail), arrowprops={"arrowstyle": "-|>", "color": "0.2", "shrinkB": 0})
-        name = f"line load, {line_load.force:g} {units.force}/{units.length}"
         ax.plot(*np.array([tail, tip]).T, color="0.2", lw=1, label=name)
 
 

@@ -132,6 +132,8 @@ def _of_bound(result: BoundResult) -> Iterator[str]:
 def _on_surface(result: SurfaceResult, units: Units) -> Iterator[str]:
     if result.slip_surface:
         yield f"slides {result.face}, {result.slip_surface.depth:.3g} {units.length} deep"
+        if result.has("composite"):
+            yield "follows the floor or rigid ground"
         if result.has("through_facing"):
             yield "out through the facing"
         for pile in result.pile_forces:

@@ -7,6 +7,9 @@ angle at the centre,
 
 So a bulge of 0 is the chord itself, and 1 is vertical at the higher end. For arcs tangent to a line, the third
 parameter is instead their clearance above that line.
+
+Where circles may not follow the floor, an arc that would is flattened until it only touches. The descent can then slide
+along that limit, where the critical circle often lies.
 """
 
 from collections.abc import Callable, Sequence
@@ -57,6 +60,8 @@ class _Chords(NamedTuple):
 def arcs(frame: Frame, ends: Floats, bulge: Floats, slices: int) -> Trials:
     """Arcs between pairs of stations, each as `slices` chords of equal angle."""
     x, y, half_chord, tilt = _chords(frame, ends)
+    if frame.true_circles:
+        bulge = np.minimum(bulge, _touching_bulge(frame, ends))
     half_angle = np.clip(bulge, FLATTEST, 1) * angle_to_vertical(tilt)
     radius = half_chord / np.sin(half_angle)
     to_centre = half_chord / np.tan(half_angle)
@@ -222,24 +227,57 @@ def _tangent_lines(evaluator: Evaluator) -> list[Floats]:
 
 
 def _tangent_bulge(frame: Frame, line: Floats, circles: Floats) -> Floats:
-    """The bulge of the arc that clears `line` by the third parameter; NaN if none does.
-
-    With d the distance from the middle of the chord to the tangent, which slants at s,
-
-        L / sin a - (L / tan a) cos(w - s) = d,    or    p cos a + q sin a = 1    with p = cos(w - s) and q = d / L
-    """
+    """The bulge of the arc that clears `line` by the third parameter; NaN if none does."""
     x, y, half_chord, tilt = _chords(frame, circles[:, :2])
     (x0, y0), (x1, y1) = line
     slant = np.arctan2(y1 - y0, x1 - x0)
     distance = (y - y0) * np.cos(slant) - (x - x0) * np.sin(slant) - circles[:, 2]
+    half_angle, radius = _tangent_arc(half_chord, tilt, slant, distance)
+    bulge = half_angle / angle_to_vertical(tilt)
+
+    tangent_x = x + radius * (np.sin(slant) - np.cos(half_angle) * np.sin(tilt))
+    margin = 0.1 * (x1 - x0)
+    on_line = (tangent_x > x0 - margin) & (tangent_x < x1 + margin)
+    return np.where((bulge <= 1) & on_line, bulge, np.nan)
+
+
+def _tangent_arc(half_chord: Floats, tilt: Floats, slant: Floats, distance: Floats) -> tuple[Floats, Floats]:
+    """a and the radius of the arc that is tangent to a line; NaN if none is.
+
+    With d the distance from the middle of the chord to the line, which slants at s,
+
+        L / sin a - (L / tan a) cos(w - s) = d,    or    p cos a + q sin a = 1    with p = cos(w - s) and q = d / L
+    """
     p = np.cos(tilt - slant)
     q = distance / np.maximum(half_chord, 1e-300)
     amplitude = np.hypot(p, q)
     half_angle = np.arctan2(q, p) + np.arccos(1 / np.maximum(amplitude, 1))
-    bulge = half_angle / angle_to_vertical(tilt)
+    half_angle = np.where((amplitude >= 1) & (q > 0), half_angle, np.nan)
+    return half_angle, half_chord / np.sin(np.maximum(half_angle, 1e-9))
 
-    radius = half_chord / np.sin(np.maximum(half_angle, 1e-9))
-    tangent_x = x + radius * (np.sin(slant) - np.cos(half_angle) * np.sin(tilt))
-    margin = 0.1 * (x1 - x0)
-    on_line = (tangent_x > x0 - margin) & (tangent_x < x1 + margin)
-    return np.where((amplitude >= 1) & (q > 0) & (bulge <= 1) & on_line, bulge, np.nan)
+
+def _touching_bulge(frame: Frame, ends: Floats) -> Floats:
+    """The greatest at which each arc clears the bedrock: it passes through a corner, or is tangent to a stretch.
+
+    An arc passes through a point that lies u along its chord from the middle, and v below it, when
+
+        tan a = 2 L v / (L^2 - u^2 - v^2)
+    """
+    x, y, half_chord, tilt = (part[:, None] for part in _chords(frame, ends))
+    corners = frame.bedrock
+    dx = corners[:, 0] - x
+    dy = corners[:, 1] - y
+    u = dx * np.cos(tilt) + dy * np.sin(tilt)
+    v = dx * np.sin(tilt) - dy * np.cos(tilt)
+    at_corners = np.arctan2(2 * half_chord * v, half_chord**2 - u**2 - v**2)
+    at_corners = np.where(v > frame.section.tolerance, at_corners, np.inf)
+
+    run, rise = np.diff(corners, axis=0).T
+    slant = np.arctan2(rise, run)
+    distance = dx[:, :-1] * np.sin(slant) - dy[:, :-1] * np.cos(slant)
+    # A hair lower, so that an arc which ends on the bedrock still has a tangent.
+    tangent, radius = _tangent_arc(half_chord, tilt, slant, distance + frame.section.tolerance / 100)
+    along = -dx[:, :-1] * np.cos(slant) - dy[:, :-1] * np.sin(slant) + radius * np.cos(tangent) * np.sin(slant - tilt)
+    on_stretches = np.where((along > 0) & (along < np.hypot(run, rise)), tangent, np.inf)
+    half_angle = np.minimum(at_corners.min(axis=1), on_stretches.min(axis=1))
+    return np.asarray(half_angle / angle_to_vertical(tilt[:, 0]))

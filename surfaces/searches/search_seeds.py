@@ -34,12 +34,12 @@ def _stations_of_forces(frame: Frame) -> tuple[Floats, Floats]:
     """Those at the edges of loads, at piles and at line loads; and those a little to either side."""
     section = frame.section
     model = section.model
-    x = [end for load in model.loads for end in load.x]
-    x += [pile.x for pile in model.piles] + [load.x for load in model.line_loads]
-    points = np.array([[at, section.ground_at(at)] for at in x]).reshape(-1, 2)
+    x = [pile.x for pile in model.piles] + [load.x for load in model.line_loads if load.width is None]
+    points = np.vstack([section.load_ends, *([at, section.ground_at(at)] for at in x)])
     at_forces = frame.station_of(*frame.line(points).T)
-    widths = [abs(load.x[1] - load.x[0]) for load in model.loads for _ in load.x]
-    reach = np.minimum(np.r_[widths, np.full(len(x) - len(widths), section.height / 2)], section.height)
+    widths = [abs(load.x[1] - load.x[0]) for load in model.loads]
+    widths += [load.lengths.sum() for load in section.spread_loads]
+    reach = np.minimum(np.r_[np.repeat(widths, 2), np.full(len(x), section.height / 2)], section.height)
     return at_forces, (at_forces[:, None] + reach[:, None] * np.array([-0.3, 0.3, 1])).ravel()
 
 

@@ -102,11 +102,11 @@ def transformed(model_keys, sign=1, shift=(0, 0), length=1.0, stress=1.0):
 
     rules = {
         "x": lambda value: np.vectorize(x)(value).tolist(),
-        "cohesion_datum": lambda value: value * length + shift[1],
+        **dict.fromkeys(["cohesion_datum", "level"], lambda value: value * length + shift[1]),
         "angle": times(sign),
         **dict.fromkeys(["center", "start", "end"], point),
         **dict.fromkeys(["polygon", "polyline", "piezometric_line"], lambda points: [point(pair) for pair in points]),
-        **dict.fromkeys(["radius", "depth", "length", "diameter", "spacing"], times(length)),
+        **dict.fromkeys(["radius", "depth", "length", "diameter", "spacing", "width"], times(length)),
         **dict.fromkeys(["cohesion", "pressure", "youngs_modulus"], times(stress)),
         **dict.fromkeys(["unit_weight", "saturated_unit_weight", "cohesion_gradient"], times(stress / length)),
         **dict.fromkeys(["force", "bond_strength"], times(stress * length)),
