@@ -96,7 +96,7 @@ def test_a_wall_feels_it_as_a_load_of_the_same_resultant():
         wall = ROW | {"x": 12, "spacing": 0.8, "force": 100, "length": 9.5}
         model = slope(CUT, {"unit_weight": 20, "cohesion": 5, "friction_angle": 35}, piles=[wall], **loads)
         results = slipcheck.pile_check(model.model_copy(update={"mesh": {"size": 2}}))
-        return [pile.max_moment for pile in results.piles if pile.route == "springs"]
+        return [pile.max_moment for pile in results.piles if pile.method == "springs"]
 
     spread = moment(line_loads=[{"x": 10, "width": 2, "force": 40}])
     assert spread[0] and spread == pytest.approx(moment(loads=[{"x": [9, 11], "pressure": 20}]), rel=2e-3)

@@ -219,7 +219,7 @@ def test_a_surface_that_runs_out_on_bedrock_is_not_at_the_end_of_the_section():
     ]
     model = slipcheck.Model(materials={"soil": SOIL, "rock": {"unit_weight": 22, "strength": "rigid"}}, regions=regions)
     result = lem(model, "spencer", "circular")
-    assert result.warnings == ()
+    assert [finding.code for finding in result.findings] == ["composite"]
     assert result.factor_of_safety == pytest.approx(
         factor(slope(regions[0]["polygon"]), "spencer", "circular"), rel=2e-3
     )
