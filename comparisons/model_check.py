@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 
 from slipcheck.comparisons.preparation import check_design_method
-from slipcheck.comparisons.verdict import blind_spots, notes
+from slipcheck.comparisons.verdict import blind_spots, notes, water
 from slipcheck.comparisons.verdict.consolidation import on_drawdown
 from slipcheck.model.construction import section_at_end
 from slipcheck.model.errors import ModelError
@@ -41,5 +41,6 @@ def check(path: str | PathLike[str]) -> Findings:
             refuse_too_fine(section, model.mesh.size)
         except ModelError as error:
             problems = error.within(path).problems
-    findings = [*blind_spots.on_drainage(section), *on_drawdown(section), *notes.on_model(section, dam=True)]
+    findings = [*blind_spots.on_drainage(section), *on_drawdown(section), *water.doubts(section)]
+    findings += notes.on_model(section, dam=True)
     return Findings(model, problems, (*model.warnings, *(finding.text for finding in findings)))

@@ -105,7 +105,9 @@ _DRAWDOWN = {has.THREE_STAGES, has.PILES_IN_DRAWDOWN}
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
 SEEPAGE = Scope(
     takes=_FLOW,
-    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN)
+    passes_over=(
+        ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN
+    )
     - _FLOW,
 )
 """The flow is not coupled to the stresses, and passes through piles and facings."""

@@ -46,9 +46,9 @@ def _has_ponds(section: Section) -> bool:
 
 def _has_pore_pressure(section: Section) -> bool:
     columns = section.columns
-    wet = section.water_line is not None and (columns.water > columns.levels[:, 0]).any()
+    wet = section.water_line is not None and bool((columns.water > columns.levels[:, 0]).any())
     if section.model.water.lines or section.model.water.points:
-        wet = (section.groundwater(*section.extremes) > 0).any() or section.by_points[section.region_soils].any()
+        wet = bool(section.model.water.points or (section.groundwater(*columns.corners()) > 0).any())
     return bool(wet or follows_overburden(section.soils[section.region_soils]).any())
 
 

@@ -31,4 +31,6 @@ class Model(Inputs):
             return references.regions(value, folder, units, materials)
         if key == "readings":
             return references.readings(value, folder, units)
+        if key == "pressures":
+            return references.pore_pressures(value, folder, units)
         return references.points(value, folder, units)

@@ -32,15 +32,9 @@ from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.schema.values import Face
 from slipcheck.model.units import UNITS
 from slipcheck.model.water.heads import Heads
-from slipcheck.model.water.lines import (
-    across_section,
-    breaks_along_x,
-    kinks_within,
-    named_lines,
-    problems_of_water,
-    tables_across,
-)
-from slipcheck.model.water.points import tabulated
+from slipcheck.model.water.lines import problems_of_water
+from slipcheck.model.water.points import Field, tabulated
+from slipcheck.model.water.sources import Sources
 
 SIGN: dict[Face, int] = {"left": -1, "right": 1}
 """The direction of sliding along x."""
@@ -95,20 +89,14 @@ class Section:
         self.largest_snap = tiling.largest_snap
         self.left, self.bottom, self.right, self.top = map(float, self.outline.bounds)
         self.water_unit_weight = model.water.unit_weight or self.units.water_unit_weight
-        span = self.left, self.right, self.tolerance
-        self.water_lines = {name: across_section(model, line, *span) for name, line in named_lines(model).items()}
+        self.groundwater_sources = Sources(model, self.polygons, self.tolerance, water.line if water else None)
+        self.water_lines = self.groundwater_sources.lines
         """Every piezometric line by its name, from end to end of the section. The main one, if any, is first."""
-        if water:
-            self.water_lines = {MAIN: np.array(water.line, dtype=float)} | {
-                name: self.water_lines[name] for name in model.water.lines
-            }
         self.water_line = self.water_lines.get(MAIN)
         """The main line, which alone makes ponds."""
-        self.reference_lines = [across_section(model, one.line, *span) for one in model.water.reference_lines]
-        self._own_water = any(material.water for material in model.materials.values()) or bool(
-            model.water.points or self.reference_lines or model.water.corrected_lines
-        )
-        self.plain_water = not (water or self._own_water)
+        self.reference_lines = self.groundwater_sources.references
+        self.has_groundwater = bool(self.water_lines or model.water.points)
+        self.plain_water = self.groundwater_sources.all_main and not water
         """Whether all the groundwater stands still under `columns.water`, which is what the kernels assume."""
         self._plumbed = [end for end in ends if end.plumbed]
         self._surveyed_outline = tiling.surveyed
@@ -280,19 +268,18 @@ class Section:
         A line cannot give more than the weight on the water, since the ground then lifts and lets it out.
         """
         pressure = self.given_groundwater(x, y, soil)
-        if self._own_water and self._may_lift.any():
+        if not self.groundwater_sources.all_main and self._may_lift.any():
             (near,) = np.nonzero(self._may_lift[self.columns.locate(x)[0], soil])
             pressure[near] = np.minimum(pressure[near], self.vertical_stress(x[near], y[near]))
         return pressure
 
     def given_groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """`groundwater`, even where it is enough to lift the ground."""
-        if self._own_water:
+        sources = self.groundwater_sources
+        if not sources.all_main:
             pressure = self._heads.pressure(x, y, soil) if self.water_lines else np.zeros(len(x))
-            if (own := self.by_points[soil]).any():
-                points = self.model.water
-                field = tabulated(points.points, points.interpolation, self.water_unit_weight, self.outline.bounds)
-                pressure[own] = field(x[own], y[own])
+            if (own := sources.by_points[soil]).any():
+                pressure[own] = self._between_points(x[own], y[own])
             return pressure
         if self.water:
             return self.water.pressure(x, y, soil)
@@ -385,7 +372,9 @@ class Section:
 
     def standing_water(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pressure of water that would fill a gap in the ground: by the main line, or by the material's own."""
-        return np.maximum(self.groundwater(x, y, soil), 0.0) if self._own_water else self.water_pressure(x, y)
+        if self.groundwater_sources.all_main:
+            return self.water_pressure(x, y)
+        return np.maximum(self.groundwater(x, y, soil), 0.0)
 
     def vertical_stress(self, x: Floats, y: Floats) -> Floats:
         """`overburden`, and the distributed loads straight above."""
@@ -399,38 +388,10 @@ class Section:
         return np.asarray(left + (right - left) * across > y)
 
     @cached_property
-    def by_main(self) -> Mask:
-        """For each material, whether its water is just that of the main line, or of the seepage."""
-        by_default = not (self.model.water.points or self.reference_lines)
-        return np.array([one.water == MAIN if one.water else by_default for one in self.model.materials.values()])
-
-    @cached_property
-    def by_points(self) -> Mask:
-        """For each material, whether its water is that of `water.points`."""
-        return np.array([bool(self.model.water.points) and not one.water for one in self.model.materials.values()])
-
-    @cached_property
-    def has_groundwater(self) -> bool:
-        return bool(self.water_lines or self.model.water.points)
-
-    @cached_property
     def water_kinks(self) -> list[tuple[Floats, shapely.Geometry]]:
         """Each line along which the weight or the pore pressure changes its law, and the ground where it does."""
-        main = [] if self.water_line is None else [(self.water_line, self.outline)]
-        main += self.before_drawdown.water_kinks[:1] if self.before_drawdown else []
-        return [*main, *kinks_within(self.model, self.polygons, self.water_lines, self.reference_lines)]
-
-    @cached_property
-    def extremes(self) -> tuple[Floats, Floats, Ints]:
-        """x, y and the material of the places between which the overburden and the lines' heads are about linear."""
-        x, y, soil = self.columns.corners()
-        sides = np.unique(x)
-        for line in self.reference_lines:
-            for beside in (-1e-3, 1e-3):
-                level = np.interp(sides, *line.T) + beside * self.tolerance
-                inside = shapely.contains_xy(self.outline, sides, level)
-                x, y = np.r_[x, sides[inside]], np.r_[y, level[inside]]
-        return x, y, np.r_[soil, self.soil_at(x[len(soil) :], y[len(soil) :])]
+        before = self.before_drawdown.water_kinks[:1] if self.before_drawdown else []
+        return [*self.groundwater_sources.kinks(self.outline), *before]
 
     @cached_property
     def _heads(self) -> Heads:
@@ -438,10 +399,15 @@ class Section:
         return Heads(self.model, self.columns, self.water_lines, self.reference_lines, self.water_unit_weight, computed)
 
     @cached_property
+    def _between_points(self) -> Field:
+        water = self.model.water
+        return tabulated(water.points, water.interpolation, self.water_unit_weight, self.outline.bounds)
+
+    @cached_property
     def _may_lift(self) -> Mask:
         """(strips, materials) where a line other than the main one comes near to lifting the ground."""
-        others = ~(self.by_main | self.by_points)
-        x, y, soil = self.extremes
+        others = ~(self.groundwater_sources.by_main | self.groundwater_sources.by_points)
+        x, y, soil = self.columns.corners()
         own = others[soil]
         x, y, soil = x[own], y[own], soil[own]
         pond = self.water_pressure(x, y + self.depth(x, y))
@@ -452,17 +418,17 @@ class Section:
 
     @cached_property
     def _water_tables(self) -> Floats:
-        return self._tables_across(self.columns.edges)
+        return self._cuts_across(self.columns.edges)[:, :, 0]
 
-    def _tables_across(self, edges: Floats) -> Floats:
+    def _cuts_across(self, edges: Floats) -> Floats:
         """Soil that has no time to drain stays saturated up to where the water stood before a drawdown."""
         dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
-        tables = tables_across(self.model, self.water_lines, edges, dry)
-        if self.before_drawdown is None:
-            return tables
-        before = self.before_drawdown._tables_across(edges)
-        held = self._holds_water & (before.sum(axis=2) > tables.sum(axis=2))
-        return np.where(held[..., None], before, tables)
+        cuts = self.groundwater_sources.cuts(edges, dry)
+        if self.before_drawdown:
+            before = self.before_drawdown._cuts_across(edges)[:, :, 0]
+            held = self._holds_water & (before.sum(axis=2) > cuts[:, :, 0].sum(axis=2))
+            cuts[held, 0] = before[held]
+        return cuts
 
     def _envelope(self, level: Floats) -> Floats:
         x = np.column_stack([self.columns.edges[:-1], self.columns.edges[1:]])
@@ -473,9 +439,10 @@ class Section:
         edges = self._strip_edges()
         dry = np.full((len(edges) - 1, 2), 2 * self.bottom - self.top)
         water = dry if self.water_line is None else line_across(self.water_line, edges)
-        tables = self._tables_across(edges)
-        cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, tables, 1e-2 * self.tolerance)
-        wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < np.take_along_axis(tables.sum(axis=2), soil, axis=1)
+        cuts = self._cuts_across(edges)
+        cells, levels, soil = stack_cells(self.polygons, self.region_soils, edges, cuts, 1e-2 * self.tolerance)
+        water_table = np.take_along_axis(cuts[:, :, 0].sum(axis=2), soil, axis=1)
+        wet = (levels[:, :-1] + levels[:, 1:]).sum(axis=2) / 2 < water_table
         weight = np.where(wet, self.soils["saturated_unit_weight"][soil], self.soils["unit_weight"][soil])
         loads = {"vertical": np.zeros_like(water), "normal": np.zeros_like(water)}
         for load in self.model.loads:
@@ -488,7 +455,7 @@ class Section:
         extra = [x for load in model.loads for x in load.x] + [pile.x for pile in model.piles]
         extra += [load.x for load in model.line_loads if load.width is None]
         extra += [x for load in self.spread_loads for x in load.ends[:, 0]]
-        extra += breaks_along_x(model, self.polygons, self.water_lines, self.reference_lines)
+        extra += self.groundwater_sources.breaks()
         if self.before_drawdown:
             extra += [*self.before_drawdown.columns.edges]
         edges = np.union1d(corners, np.clip(extra, self.left, self.right))

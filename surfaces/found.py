@@ -14,6 +14,7 @@ from slipcheck.model.results.factors import SlipSurface
 from slipcheck.model.results.modes import Kind
 from slipcheck.model.schema.values import Face
 from slipcheck.surfaces.evaluator import relative_size
+from slipcheck.surfaces.searches.search_seeds import water_seams
 from slipcheck.surfaces.trace import Traces
 
 NEAR_SMALLEST = 1.5
@@ -89,6 +90,11 @@ def follows_a_seam(slide: Found) -> bool:
     bottom = levels[np.arange(len(pieces)), pieces["cell"]]
     on_bottom = y - bottom < traces.frame.section.tolerance
     length = traces.lengths
+    for seam in water_seams(traces.frame):  # which has no thickness
+        level = np.interp(x, seam[:, 0], seam[:, 1], left=np.inf, right=np.inf)
+        on_seam = np.abs(y - level) < traces.frame.section.tolerance
+        if length[on_seam].sum() > length.sum() / 5:
+            return True
     followed = length[on_bottom].sum()
     if followed <= length.sum() / 5:
         return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from slipcheck.comparisons.verdict import blind_spots
+from slipcheck.comparisons.verdict import blind_spots, water
 from slipcheck.comparisons.verdict.consolidation import on_drawdown
 from slipcheck.comparisons.verdict.cross_check import circle_checks, cross_checked, shallow_checks, still_credible
 from slipcheck.comparisons.verdict.modes import modes_of
@@ -26,6 +26,8 @@ def concluded(
         shallow, findings = shallow_checks(section)
         checks += [*circle_checks(section), *shallow]
     everywhere = [*blind_spots.on_drainage(section), *on_drawdown(section)] if answered and as_typed else []
+    # With no factor to mark, they may be the reason why.
+    (everywhere if answered else findings).extend(water.doubts(section))
     unchecked = any(isinstance(one, SurfaceResult) for one in answered) and all(one.method != "srm" for one in answered)
     on_surfaces = list(blind_spots.on_slices_alone(section)) if unchecked else []
 
@@ -33,7 +35,7 @@ def concluded(
         if result.factor_of_safety is None:
             return result
         own = [*blind_spots.on_load_edge(section, result), *(on_surfaces if isinstance(result, SurfaceResult) else ())]
-        return result.with_findings(*everywhere, *own)
+        return result.with_findings(*everywhere, *own, *water.on_surface(section, result))
 
     checks = [with_blind_spots(check) for check in still_credible(section, checks, results)]
     results = cross_checked(section, [result.mapped(with_blind_spots) for result in results], checks)

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from slipcheck.comparisons.verdict import consolidation
+from slipcheck.comparisons.verdict.water import on_water
 from slipcheck.fem.scope import dilation_below_friction
 from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.geometry.anchors import lies_on, plate_width
@@ -46,6 +47,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
         yield from _on_dam_keys(section)
     yield from cautions("seismic_rule", section.kh_profile.notes)
     yield from _on_seepage_mesh(section)
+    yield from on_water(section)
     yield from _on_heads(section)
     yield from _on_far_ends(section)
     yield from _on_materials(section)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from slipcheck.meshing.plan import water_lines
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.pore_pressure import follows_overburden, follows_water
 from slipcheck.model.physics.strength import kink_levels
@@ -25,7 +26,7 @@ def extra_lines(section: Section) -> list[Floats]:
     # Cut exactly at the outline, so that joining them to it moves nothing.
     pieces = shapely.get_parts(shapely.intersection(whole_lines, section.outline))
     kinks = [piece for piece in pieces if piece.length > 4 * section.tolerance]
-    water = [] if section.water_line is None else [shapely.LineString(section.water_line)]
+    water = [shapely.LineString(line) for line in water_lines(section)]
     obstacles = shapely.union_all([*shapely.boundary(section.polygons), *kinks, *water])
 
     lines = [shapely.get_coordinates(kink) for kink in kinks]
@@ -49,15 +50,15 @@ def _level_kinks(section: Section) -> Iterator[Floats]:
 
 
 def _vertical_kinks(section: Section) -> list[Floats]:
-    """Pore pressure stops being linear under each bend of what it follows: the overburden, or the water line."""
+    """Pore pressure stops being linear under each bend of what it follows: the overburden, or a water line."""
     soils = section.soils[section.region_soils]
     bends = []
     if follows_overburden(soils).any():
         column_edges = section.varied(loads=(), line_loads=()).columns.edges
         bends = [(x, section.top) for x in column_edges[1:-1]]
-    elif section.water_line is not None and not section.water and follows_water(soils).any():
-        water_line = shapely.LineString(section.water_line).simplify(1e-3 * section.tolerance)
-        bends = [(x, y) for x, y in water_line.coords if section.left < x < section.right]
+    elif not section.water and follows_water(soils).any():
+        lines = [shapely.LineString(line).simplify(1e-3 * section.tolerance) for line in section.water_lines.values()]
+        bends = [(x, y) for line in lines for x, y in line.coords if section.left < x < section.right]
     if len(bends) > MOST_BENDS:
         return []
     return [np.array([[x, section.bottom], [x, top]]) for x, top in bends]

@@ -127,7 +127,8 @@ def _corner_pore_pressure(body: Body) -> Floats:
     # A node may be slightly off the ground, or off a computed field's own mesh. That error must not lift the soil, so
     # on the ground u is worked out from the pond, which is all the overburden there.
     open_ground = bool(section.water and section.water.open_ground)
-    share_of_pond = pore_pressure_in(section.soils[soil], open_ground * section.by_main[soil].astype(float), 1.0)
+    is_open = open_ground & section.groundwater_sources.by_main[soil]
+    share_of_pond = pore_pressure_in(section.soils[soil], is_open.astype(float), 1.0)
     on_ground = (section.depth(x, y) < section.tolerance) & (share_of_pond > 0)
     pressure = np.where(on_ground, share_of_pond * section.water_pressure(x, y), section.pore_pressure(x, y, soil))
     if section.reference_lines:

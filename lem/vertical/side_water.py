@@ -11,7 +11,7 @@ slope is.
 
 import numpy as np
 
-from slipcheck.model.arrays import Floats, Ints, Mask, Records
+from slipcheck.model.arrays import Floats, Ints, Records
 from slipcheck.model.geometry.columns import Columns
 from slipcheck.model.kernels import kernel
 from slipcheck.surfaces.pieces import between
@@ -29,7 +29,7 @@ def add_side_water(traces: Traces, table: Records) -> None:
     columns = traces.frame.columns
     crack = section.model.tension_crack
     crack_fill = crack.water_fill if crack else 0.0
-    if section.water_line is None and not crack_fill:
+    if not (section.has_groundwater or crack_fill):
         return
     _add_thrusts(
         columns.edges,
@@ -37,13 +37,35 @@ def add_side_water(traces: Traces, table: Records) -> None:
         columns.water,
         traces.pieces,
         traces.first,
-        traces.cracked,
+        _crack_levels(traces, crack_fill),
         _pond_levels(columns, least_depth=10 * section.tolerance),
-        crack_fill,
         section.water_unit_weight,
         section.tolerance,
         table,
     )
+
+
+def _crack_levels(traces: Traces, fill: float) -> Floats:
+    """For each surface, the level of the water in its crack, besides that of the main line.
+
+    Any other groundwater that the crack cuts fills it to that water's head, and at most to the ground.
+    """
+    frame = traces.frame
+    section = frame.section
+    first = traces.pieces[traces.first[:-1]]
+    base, top = first["y0"], first["top0"]
+    levels = np.where(traces.cracked, base + fill * (top - base), NO_POND)
+    if section.groundwater_sources.by_main.all() or not traces.cracked.any():
+        return levels
+    # At the foot of the crack's part in each cell, where the water is deepest.
+    just_inside = first["x0"] + np.minimum(1e-3 * section.tolerance, (first["x1"] - first["x0"]) / 2)
+    bounds = np.clip(frame.columns.at(frame.columns.levels, just_inside), base[:, None], top[:, None])
+    surface, cell = np.nonzero((np.diff(bounds) > 0) & traces.cracked[:, None])
+    y = bounds[surface, cell] + 1e-3 * np.diff(bounds)[surface, cell]
+    soil = frame.columns.soil[first["strip"][surface], cell]
+    depth = section.groundwater(*frame.to_section(just_inside[surface], y), soil) / section.water_unit_weight
+    np.maximum.at(levels, surface, np.where(depth > 0, np.minimum(y + depth, top[surface]), NO_POND))
+    return levels
 
 
 def _pond_levels(columns: Columns, least_depth: float) -> Floats:
@@ -72,9 +94,8 @@ def _add_thrusts(
     water_line: Floats,
     pieces: Records,
     first: Ints,
-    cracked: Mask,
+    crack_levels: Floats,
     ponds: Floats,
-    crack_fill: float,
     gamma_w: float,
     tolerance: float,
     table: Records,
@@ -108,8 +129,8 @@ def _add_thrusts(
                 ends_the_mass = i == (first[n + 1] - 1 if downslope else first[n])
                 if ends_the_mass:
                     contact_top = base
-                    if cracked[n] and side == UPSLOPE:
-                        head_outside = max(head_outside, base + crack_fill * (top - base))
+                    if side == UPSLOPE:
+                        head_outside = max(head_outside, crack_levels[n])
 
                 inner, inner_moment = _hydrostatic(min(pond, head_inside, head_outside), base, contact_top, s["y"])
                 exposed, exposed_moment = _hydrostatic(head_outside, max(contact_top, base), top, s["y"])

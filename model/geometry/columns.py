@@ -82,9 +82,9 @@ def line_across(line: Floats, edges: Floats) -> Floats:
 def stack_cells(
     polygons: Sequence[shapely.Polygon], soils: Sequence[int], edges: Floats, water: Floats, least: float
 ) -> tuple[Ints, Floats, Ints]:
-    """`cells`, `levels` and `soil` of the strips, with cells split at their water table unless thinner than `least`.
+    """`cells`, `levels` and `soil` of the strips, with cells split at lines of water unless thinner than `least`.
 
-    `water` is (strips, materials, 2): the level of each material's water table.
+    `water` is (strips, materials, lines, 2): the levels of the lines that split each material.
     """
     middle = (edges[:-1] + edges[1:]) / 2
     crossing: list[list[tuple[float, float, int]]] = [[] for _ in middle]
@@ -116,10 +116,9 @@ def _stack(lines: list[tuple[float, float, int]], water: Floats, least: float) -
         if stack and left + right - sum(stack[-1][:2]) < 1e-3 * least:
             stack[-1] = (left, right, max(soil, stack[-1][2]))
             continue
-        if stack:
+        for cut in sorted(water[stack[-1][2]].tolist(), key=sum) if stack else ():
             below = stack[-1]
-            table = water[below[2]]
-            if sum(below[:2]) + least < table.sum() < left + right - least:
-                stack.append((min(max(table[0], below[0]), left), min(max(table[1], below[1]), right), below[2]))
+            if sum(below[:2]) + least < sum(cut) < left + right - least:
+                stack.append((min(max(cut[0], below[0]), left), min(max(cut[1], below[1]), right), below[2]))
         stack.append((left, right, soil))
     return stack

@@ -24,8 +24,21 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
+class Points(NamedTuple):
+    points: dict[int, list[float]]
+    """By the numbers of their rows."""
+    heading_row: int
+    columns: list[int]
+    notes: list[str]
+
+
 def coordinates(cells: Cells, source: PointsFile, system: str) -> tuple[list[list[float]], list[str]]:
     """The points in the model's units, and notes on what was assumed or passed over."""
+    table = points_by_row(cells, source, system)
+    return list(table.points.values()), table.notes
+
+
+def points_by_row(cells: Cells, source: PointsFile, system: str) -> Points:
     top, columns, notes = _by_heading(cells.rows, source) or _by_position(cells.rows, source)
     headings = picked(cells.rows.get(top, []), columns)
     if "" in headings:
@@ -50,10 +63,11 @@ def coordinates(cells: Cells, source: PointsFile, system: str) -> tuple[list[lis
     units = _units(headings, source.unit, UNITS[system].length)
     if not source.unit and not any(map(unit_in, headings)):
         notes += _on_titles({number: row for number, row in cells.rows.items() if number <= top}, units[0])
-    return [
-        [_length(cell, mark, unit, system, number) for cell, unit in zip(pair, units, strict=True)]
+    points = {
+        number: [_length(cell, mark, unit, system, number) for cell, unit in zip(pair, units, strict=True)]
         for number, pair in pairs.items()
-    ], notes
+    }
+    return Points(points, top, columns, notes)
 
 
 def picked(row: list[Cell], columns: list[int]) -> list[Cell]:

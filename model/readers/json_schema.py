@@ -4,7 +4,7 @@ from typing import Any
 
 from slipcheck.model.model import Model
 from slipcheck.model.quantities import unit_name
-from slipcheck.model.readers.sources import PointsFile, ReadingsFile, RegionsFile
+from slipcheck.model.readers.sources import PointsFile, PressuresFile, ReadingsFile, RegionsFile
 from slipcheck.model.schema.dimensions import LINES, dimensions_of
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -24,11 +24,12 @@ def json_schema() -> dict[str, Any]:
             if key in (*LINES, "regions"):
                 source = RegionsFile if key == "regions" else PointsFile
                 table["properties"][key] = {"anyOf": [held, _FILE, {"$ref": f"#/$defs/{source.__name__}"}]}
-    for source in (PointsFile, RegionsFile):
+    for source in (PointsFile, PressuresFile, RegionsFile):
         tables[source.__name__] = source.model_json_schema()
     _add_readings_file(tables)
     for column in "xy":
         tables["PointsFile"]["properties"][column] = {"type": ["string", "integer"]}
+    _add_water_files(tables)
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "slipcheck model"}
 
@@ -42,6 +43,16 @@ def _add_readings_file(tables: dict[str, Any]) -> None:
     tables["ReadingsFile"] = file | {"properties": shared | file["properties"] | columns}
     one = [{"$ref": "#/$defs/Readings"}, {"$ref": "#/$defs/ReadingsFile"}, _FILE]
     tables["Pile"]["properties"]["readings"] = {"anyOf": [*one, {"type": "array", "items": {"anyOf": one}}]}
+
+
+def _add_water_files(tables: dict[str, Any]) -> None:
+    water = tables["Water"]["properties"]
+    one_line = water["lines"]["additionalProperties"]
+    water["lines"]["additionalProperties"] = {"anyOf": [one_line, _FILE, {"$ref": "#/$defs/PointsFile"}]}
+    water["points"] = {
+        "anyOf": [water["points"] | {"description": "x, y and u."}, _FILE, {"$ref": "#/$defs/PressuresFile"}]
+    }
+    tables["PressuresFile"]["properties"] |= {column: {"type": ["string", "integer"]} for column in "xyu"}
 
 
 def _widened(part: Any) -> Any:

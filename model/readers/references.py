@@ -15,7 +15,8 @@ from slipcheck.model.quantities import LENGTH, converted
 from slipcheck.model.readers.cells import WORKBOOKS, read_cells
 from slipcheck.model.readers.coordinates import coordinates
 from slipcheck.model.readers.inclinometer import surveys
-from slipcheck.model.readers.sources import PointsFile, ReadingsFile, RegionsFile, Source
+from slipcheck.model.readers.pressures import pressures
+from slipcheck.model.readers.sources import PointsFile, PressuresFile, ReadingsFile, RegionsFile, Source
 from slipcheck.model.schema.readings import Readings
 from slipcheck.model.units import UNITS
 
@@ -37,6 +38,16 @@ def points(value: Any, folder: Path, system: str) -> tuple[list[list[float]], li
             drawing = Drawing(file)
             return (drawing.line(source.layer) * _scale(source, drawing.unit, system)).tolist(), []
         found, notes = coordinates(read_cells(file, source.sheet), source, system)
+    return found, [f"{source.file}: {note}" for note in notes]
+
+
+def pore_pressures(value: Any, folder: Path, system: str) -> tuple[list[list[float]], list[str]]:
+    """x, y and u in the model's units, and notes on how they were read."""
+    source = PressuresFile(**_keys(value))
+    with _opening(source, folder) as file:
+        require(not source.layer, "only a drawing has a layer, and pore pressures come from a table; remove that key")
+        require(not source.sheet or file.suffix.lower() in WORKBOOKS, "only a workbook has a sheet; remove that key")
+        found, notes = pressures(read_cells(file, source.sheet), source, system)
     return found, [f"{source.file}: {note}" for note in notes]
 
 

@@ -24,6 +24,13 @@ class PointsFile(Source):
     layer: str | None = None
 
 
+class PressuresFile(PointsFile):
+    """Three columns of a table: x, y and the pore pressure u. `unit` is that of x and y."""
+
+    u: str | None = None
+    pressure_unit: str | None = None
+
+
 class ReadingsFile(Source):
     """An inclinometer's table. Columns go by heading, or by number from 1. `unit` is that of the displacements."""
 

@@ -146,7 +146,8 @@ def _on_geometry(model: Inputs) -> Iterator[Finding]:
         yield caution("layer_absent", text)
     for lens, host in tiling.lenses if not (model.slope or model.ground) else ():
         yield note("lens", f"regions[{lens + 1}] lies inside regions[{host + 1}], and takes its place there as a lens")
-    thinnings = {place_text(place): water_line_of(model, line)[1] for place, line in lines_by_place(model).items()}
+    lines = lines_by_place(model.water)
+    thinnings = {place_text(place): water_line_of(model, line)[1] for place, line in lines.items()}
     for what, thinning in ({"the section": tiling.thinning} | thinnings).items():
         if thinning.dropped:
             yield note(

@@ -1,33 +1,30 @@
 """The water lines of a model as a section takes them, and which of them each material follows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import Place, Problem, suggest
-from slipcheck.model.geometry.columns import line_across
 from slipcheck.model.geometry.layout import water_line_of
 from slipcheck.model.schema.inputs import Inputs, Material
-from slipcheck.model.schema.loads import MAIN, NO_WATER
+from slipcheck.model.schema.loads import MAIN, NO_WATER, Water
 from slipcheck.model.schema.values import Line
 
 UNKNOWN_LINE = "unknown_water_line"
 
 
-def named_lines(model: Inputs) -> dict[str, Line]:
+def named_lines(water: Water) -> dict[str, Line]:
     """As they were typed, the main one first."""
-    water = model.water
     return ({MAIN: water.piezometric_line} if water.piezometric_line else {}) | dict(water.lines)
 
 
-def lines_by_place(model: Inputs) -> dict[Place, Line]:
+def lines_by_place(water: Water) -> dict[Place, Line]:
     """Those, that before a drawdown, and the reference lines."""
-    references = enumerate(model.water.reference_lines)
-    named = {place_of(name): line for name, line in named_lines(model).items()}
-    if model.water.before_drawdown:
-        named["water", "before_drawdown"] = model.water.before_drawdown
+    references = enumerate(water.reference_lines)
+    named = {place_of(name): line for name, line in named_lines(water).items()}
+    if water.before_drawdown:
+        named["water", "before_drawdown"] = water.before_drawdown
     return named | {("water", "reference_lines", index, "line"): one.line for index, one in references}
 
 
@@ -55,7 +52,7 @@ def problems_of_water(model: Inputs, left: float, right: float) -> Iterator[Prob
     """Of the materials that are in place, in a section that runs from `left` to `right`."""
     water = model.water
     span = f"the section runs from x = {left:.10g} to {right:.10g}"
-    for place, points in lines_by_place(model).items():
+    for place, points in lines_by_place(water).items():
         if points[-1][0] <= left or points[0][0] >= right:
             yield Problem(place, f"lies outside, as {span}; move it, or check its unit")
     if water.points and not any(left - (right - left) < x < right + (right - left) for x, _, _ in water.points):
@@ -85,50 +82,3 @@ def problems_of_water(model: Inputs, left: float, right: float) -> Iterator[Prob
 
 def _weighs_more_wet(material: Material) -> bool:
     return material.saturated_unit_weight not in (None, material.unit_weight)
-
-
-def tables_across(model: Inputs, lines: Mapping[str, Floats], edges: Floats, dry: Floats) -> Floats:
-    """(strips, materials, 2) the level of each material's water table, which is its upper line; or else `dry`."""
-    levels = {name: line_across(line, edges) for name, line in lines.items()}
-    upper = [next(iter(lines_of(material)), NO_WATER) for material in model.materials.values()]
-    return np.stack([levels.get(name, dry) for name in upper], axis=1)
-
-
-def breaks_along_x(
-    model: Inputs, polygons: Sequence[shapely.Polygon], lines: Mapping[str, Floats], references: Sequence[Floats]
-) -> list[float]:
-    """The x at which a line bends, or meets a boundary or a reference line. Between them, nothing changes order."""
-    boundaries = list(shapely.boundary(polygons))
-    found = []
-    for name, line in lines.items():
-        own = boundaries if name == MAIN else list(shapely.boundary(_regions_with(model, polygons, name)))
-        found += _bends_and_crossings(line, own)
-    for line in references:
-        others = [shapely.LineString(other) for other in (lines[MAIN], *references) if other is not line]
-        found += _bends_and_crossings(line, boundaries + others)
-    return found
-
-
-def kinks_within(
-    model: Inputs, polygons: Sequence[shapely.Polygon], lines: Mapping[str, Floats], references: Sequence[Floats]
-) -> Iterator[tuple[Floats, shapely.Geometry]]:
-    """Each line but the main one, with the ground in which the weight or the pressure changes its law along it."""
-    for name, line in lines.items():
-        if name != MAIN:
-            yield line, shapely.union_all(_regions_with(model, polygons, name))
-    by_default = [one for one, material in _with_materials(model, polygons) if not material.water]
-    yield from ((line, shapely.union_all(by_default)) for line in references)
-
-
-def _with_materials(model: Inputs, polygons: Sequence[shapely.Polygon]) -> Iterator[tuple[shapely.Polygon, Material]]:
-    return zip(polygons, (model.materials[region.material] for region in model.regions), strict=True)
-
-
-def _regions_with(model: Inputs, polygons: Sequence[shapely.Polygon], name: str) -> list[shapely.Polygon]:
-    """Those whose water table is the line of this name."""
-    return [polygon for polygon, material in _with_materials(model, polygons) if lines_of(material)[:1] == (name,)]
-
-
-def _bends_and_crossings(line: Floats, others: list[shapely.Geometry]) -> list[float]:
-    crossings = shapely.intersection(others, shapely.LineString(line))
-    return [*line[:, 0], *shapely.get_coordinates(crossings)[:, 0]]

@@ -14,8 +14,8 @@ import numpy as np
 import shapely
 
 from slipcheck.model.arrays import Floats
+from slipcheck.model.schema.values import Triples
 
-Triples = tuple[tuple[float, float, float], ...]
 Field = Callable[[Floats, Floats], Floats]
 
 FINE = 320
@@ -37,9 +37,13 @@ def on_one_line(points: Triples) -> bool:
     return bool(across < FLAT * along)
 
 
-@lru_cache(maxsize=4)
 def tabulated(points: Triples, kind: str, water_unit_weight: float, bounds: tuple[float, ...]) -> Field:
     """u over the box `bounds`, from a fine table: a search asks at a million places, and a spline is slow."""
+    return _tabulated(tuple(points), kind, water_unit_weight, bounds)
+
+
+@lru_cache(maxsize=4)
+def _tabulated(points: Triples, kind: str, water_unit_weight: float, bounds: tuple[float, ...]) -> Field:
     from scipy.interpolate import RegularGridInterpolator
 
     places = np.array(points)[:, :2]

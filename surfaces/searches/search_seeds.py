@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.physics.pore_pressure import pore_pressure_in
 from slipcheck.surfaces.frame import Frame
 
@@ -11,6 +11,9 @@ MOST_CORNERS = 24
 CLEARLY_WEAKER = 0.995
 """So that a strength which grows with depth makes no boundary of the water line."""
 MOST_WEAK_BOTTOMS = 8
+MOST_WATER_SEAMS = 4
+CLEAR_HEAD = 0.002
+"""A smaller difference of head, over the slope's height, makes no seam."""
 
 
 def stations(frame: Frame, even: int) -> Floats:
@@ -70,7 +73,7 @@ def _stations_on_faces(frame: Frame, corners: Floats, least_drop: float) -> list
 
 
 def weak_bottoms(frame: Frame) -> list[Floats]:
-    """Left-to-right lines just above each boundary where weaker soil lies on stronger, the longest first."""
+    """Left-to-right lines just above each boundary where weaker soil lies on stronger, after the `water_seams`."""
     section = frame.section
     columns = frame.columns
     soils = section.soils
@@ -87,18 +90,52 @@ def weak_bottoms(frame: Frame) -> list[Floats]:
     lower = columns.soil[:, :-1]
     upper = columns.soil[:, 1:]
     weaker = (strengths(upper, 1) < strengths(lower, -1) * CLEARLY_WEAKER).any(axis=0)
+    seams = water_seams(frame)
+    bottoms = _along_boundaries(frame, np.asarray(weaker), side=1)[:MOST_WEAK_BOTTOMS]
+    return seams + [line for line in bottoms if not any(np.array_equal(line, seam) for seam in seams)]
+
+
+def water_seams(frame: Frame) -> list[Floats]:
+    """Lines along which water weakens the ground most: the top of an aquifer, and the floor of perched water."""
+    section = frame.section
+    columns = frame.columns
+    if not section.model.water.lines and section.groundwater_sources.by_main.all():
+        return []
+    x = np.broadcast_to((columns.edges[:-1, None] + columns.edges[1:, None]) / 2, columns.soil.shape)
+    levels = columns.levels.mean(axis=2)
+
+    def pressure_at(share: float) -> Floats:
+        """(strips, cells) that share of the way up each cell."""
+        places = frame.to_section(x.ravel(), (levels[:, :-1] + share * np.diff(levels)).ravel())
+        return np.maximum(section.groundwater(*places, columns.soil.ravel()), 0).reshape(x.shape)
+
+    bottom, top = pressure_at(1e-6), pressure_at(1 - 1e-6)
+    margin = CLEAR_HEAD * section.height * section.water_unit_weight
+    jump = top[:, :-1] - bottom[:, 1:]  # downward, across each boundary
+    flows_up = bottom - top - section.water_unit_weight * np.diff(levels) > margin
+    foot_of_flow = flows_up[:, 1:] & ~flows_up[:, :-1]
+    soft = ~frame.rigid[columns.soil]
+    above = _along_boundaries(frame, ((jump < -margin) | foot_of_flow) & soft[:, 1:], side=1)
+    below = _along_boundaries(frame, ((jump > margin) | foot_of_flow) & soft[:, :-1], side=-1)
+    return sorted(above + below, key=lambda line: line[0, 0] - line[-1, 0])[:MOST_WATER_SEAMS]
+
+
+def _along_boundaries(frame: Frame, chosen: Mask, side: int) -> list[Floats]:
+    """Lines just above (`side` 1) or below (-1) the chosen (strips, boundaries between cells), the longest first."""
+    section = frame.section
+    columns = frame.columns
     below_ground = np.arange(1, columns.soil.shape[1]) < columns.cells[:, None]
-    strip, cell = np.nonzero(weaker & below_ground)
+    strip, cell = np.nonzero(chosen & below_ground)
     if not len(strip):
         return []
 
     x = np.column_stack([columns.edges[strip], columns.edges[strip + 1]])
     segments = np.stack([x, columns.levels[strip, cell + 1]], axis=2)
-    # In whole hundredths of the tolerance, so that neighbours' ends are equal. The lines are then raised by ten.
+    # In whole hundredths of the tolerance, so that neighbours' ends are equal. The lines are then moved by ten.
     rounded = np.round(segments / section.tolerance * 100)
     joined = shapely.line_merge(shapely.multilinestrings(rounded), directed=True)
-    longest = sorted(shapely.get_parts(joined), key=lambda line: -line.length)[:MOST_WEAK_BOTTOMS]
-    return [(shapely.get_coordinates(line) / 100 + [0, 0.1]) * section.tolerance for line in longest]
+    longest = sorted(shapely.get_parts(joined), key=lambda line: -line.length)
+    return [(shapely.get_coordinates(line) / 100 + [0, 0.1 * side]) * section.tolerance for line in longest]
 
 
 def simplified(line: Floats, tolerance: float, most: int = MOST_CORNERS) -> Floats:
