@@ -1,6 +1,6 @@
 """One limit-equilibrium method on one surface or search."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,6 @@ from slipcheck.lem.methods import METHODS
 from slipcheck.lem.pile_tilt import rows_in_search
 from slipcheck.lem.scope import VERTICAL_SLICES
 from slipcheck.lem.vertical.drawdown import with_stages
-from slipcheck.lem.vertical.envelopes import envelope_findings
 from slipcheck.lem.vertical.equilibrium import screened_factors, solve_slices
 from slipcheck.lem.vertical.screening import measures_of, screen_findings
 from slipcheck.lem.vertical.slice_table import slice_table
@@ -21,7 +20,8 @@ from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import Solution
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.findings import caution, note
+from slipcheck.model.findings import Finding, caution, note
+from slipcheck.model.physics.strength_findings import on_stresses_used
 from slipcheck.model.results.factors import SliceResult
 from slipcheck.model.section import Section
 from slipcheck.surfaces.critical_surface import is_search, shape_of
@@ -81,7 +81,7 @@ class Analysis(FactorSearch):
     def detailed(self, result: SliceResult, traces: Traces, kh: float) -> SliceResult:
         method = METHODS["bishop"] if result.has(NO_ROOT) else self._method
         slices, solution = solve_slices(method, traces, kh, self.rows(kh))
-        findings = [*screen_findings(method, slices, solution), *envelope_findings(slices, solution)]
+        findings = [*screen_findings(method, slices, solution), *_strength_findings(slices, solution)]
         if method.own_reinforcement and self.section.reinforcement:
             text = "its formula fixes how the reinforcement counts, whatever its action"
             findings.append(note("action_not_used", text))
@@ -117,6 +117,14 @@ class Analysis(FactorSearch):
         )
         finding = caution(NO_ROOT, text) if circle.kind == "slide" else note(NO_ROOT, text)
         return replace(circle, findings=(*circle.findings, finding))
+
+
+def _strength_findings(slices: Slices, solution: Solution) -> Iterator[Finding]:
+    frame = slices.traces.frame
+    table = slices.table
+    normal = solution.forces["normal"] / table["length"] - table["pore"]
+    x, y = frame.to_section(table["x"], table["y"])
+    return on_stresses_used(frame.section, x, y, slices.traces.soil, normal, table["length"])
 
 
 def analyse(

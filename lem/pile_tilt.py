@@ -209,7 +209,7 @@ def _linearised(
         probed = slices._replace(table=slices.table.copy())
         force = probe[crossing.surface]
         apply_force(probed, crossing.piece, (x, crossing.y + height), (-force, 0), passive=True)
-        return np.asarray((method.equations(probed).factor - solution.factor)[crossing.surface] / force)
+        return np.asarray((method.solve(probed).factor - solution.factor)[crossing.surface] / force)
 
     crossings = PileRows(frame.section).crossings(traces)
     without = unpiled.crossings(traces)

@@ -18,23 +18,18 @@ from slipcheck.lem.methods import (
     spencer,
     wedge,
 )
-from slipcheck.lem.vertical.envelopes import on_envelopes
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import Solution
 
 
 class Method(NamedTuple):
-    equations: Callable[[Slices], Solution]
-    """With the c and tan phi that the slices have."""
+    solve: Callable[[Slices], Solution]
     balances: Literal["moments", "forces", "both"]
     """A method that balances moments alone needs a centre to take them about."""
     blocks: bool = False
     """Whether it needs a surface of straight stretches."""
     own_reinforcement: Callable[[Slices], None] | None = None
     """What it does to the slices in place of `add_reinforcement`, if it counts reinforcement in a way of its own."""
-
-    def solve(self, slices: Slices) -> Solution:
-        return on_envelopes(self.equations, slices)
 
 
 METHODS = {

@@ -19,13 +19,13 @@ LEAST_FRICTION = 1e-4
 
 
 def solve(slices: Slices) -> Solution:
+    simplified = janbu.solve(slices)
     starts = slices.first[:-1]
     frictional = np.maximum.reduceat(slices.table["tan_friction"], starts) > LEAST_FRICTION
     cohesive = np.maximum.reduceat(slices.table["cohesion"], starts) > 0
     b = np.where(frictional, np.where(cohesive, 0.5, 0.31), 0.69)
     d_over_L = np.clip(_depth_over_chord(slices.traces), 0, PEAK)
     f0 = 1 + b * (d_over_L - 1.4 * d_over_L**2)
-    simplified = janbu.solve(slices)
     return simplified._replace(factor=simplified.factor * f0, scale=f0)
 
 

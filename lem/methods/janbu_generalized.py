@@ -39,18 +39,20 @@ CONSTRAINT_DAMPING = 1e-14
 def solve(slices: Slices) -> Solution:
     solution = janbu.solve(slices)
     sines = np.sin(np.pi * np.arange(1, TERMS + 1)[:, None] * side_positions(slices))
-    _refine_all(slices.table, slices.first, sines, solution)
+    _refine_all(slices.table, slices.chords, slices.first, sines, solution)
     return solution
 
 
 @kernel
-def _residuals(table: Records, sines: Floats, unknowns: Floats, load: float, forces: Records, residual: Floats) -> bool:
+def _residuals(
+    table: Records, chords: Records, sines: Floats, unknowns: Floats, load: float, forces: Records, residual: Floats
+) -> bool:
     """Fill in each side's departure from the third point, then the last E and E z, all scaled. False past a pole."""
     X = np.zeros(len(table))
     for term in range(TERMS):
         for i in range(len(table)):
             X[i] += load * unknowns[term] * sines[term, i]
-    last_thrust = march(table, np.zeros(len(table)), X, 1.0, unknowns[K], forces)
+    last_thrust = march(table, chords, np.zeros(len(table)), X, 1.0, unknowns[K], forces)
     span = table[-1]["x"] - table[0]["x"] + table[0]["width"]
     for i in range(len(table)):
         departure = forces[i]["thrust_moment"] - forces[i]["thrust"] * table[i]["height"] / 3
@@ -87,7 +89,7 @@ def _gauss_newton_step(jacobian: Floats, residual: Floats) -> Floats:
 
 
 @kernel
-def _refine(table: Records, sines: Floats, k: float, forces: Records) -> float:
+def _refine(table: Records, chords: Records, sines: Floats, k: float, forces: Records) -> float:
     """One surface's k, starting from that of the simplified method; NaN if it does not converge."""
     load = load_of(table)
     unknowns = np.zeros(TERMS + 1)
@@ -99,10 +101,10 @@ def _refine(table: Records, sines: Floats, k: float, forces: Records) -> float:
         # Forward differences. The unperturbed residuals come last, so that `forces` is left at the unknowns.
         for j in range(len(unknowns)):
             unknowns[j] += DIFFERENCE_STEP
-            if not _residuals(table, sines, unknowns, load, forces, jacobian[j]):
+            if not _residuals(table, chords, sines, unknowns, load, forces, jacobian[j]):
                 return np.nan
             unknowns[j] -= DIFFERENCE_STEP
-        if not _residuals(table, sines, unknowns, load, forces, residual):
+        if not _residuals(table, chords, sines, unknowns, load, forces, residual):
             return np.nan
         if k_change < K_TOLERANCE and abs(residual[-2]) + abs(residual[-1]) < EQUILIBRIUM_TOLERANCE:
             return float(unknowns[K])
@@ -119,10 +121,10 @@ def _refine(table: Records, sines: Floats, k: float, forces: Records) -> float:
 
 
 @kernel
-def _refine_all(table: Records, first: Ints, sines: Floats, solution: Solution) -> None:
+def _refine_all(table: Records, chords: Records, first: Ints, sines: Floats, solution: Solution) -> None:
     factor, rejection, _, forces = solution
     for n in range(len(factor)):
         if rejection[n] == Rejection.NONE.value:
             own = slice(first[n], first[n + 1])
-            factor[n] = 1 / _refine(table[own], sines[:, own], 1 / factor[n], forces[own])
+            factor[n] = 1 / _refine(table[own], chords, sines[:, own], 1 / factor[n], forces[own])
             rejection[n] = Rejection.NONE.value if isfinite(factor[n]) else Rejection.NO_ROOT.value

@@ -88,7 +88,7 @@ class Slide(NamedTuple):
         force = max(wanted - unpiled, 0) * self.driving_force()
         last_force, last_factor = 0.0, unpiled
         for _ in range(MOST_ITERATIONS):
-            held = slices.pick(np.array([True]))
+            held = slices._replace(table=slices.table.copy())
             apply_force(held, piece, (point[0], point[1]), (-force, 0), passive=True)
             factor = float(METHODS[self.method].solve(held).factor[0])
             if not force or abs(factor - wanted) < TOLERANCE:

@@ -1,96 +1,83 @@
-"""Curved envelopes in any method of vertical slices, by Newton's method on the bases' normal stresses.
+"""Curved envelopes in the methods of vertical slices.
 
-Each base takes c and tan phi from the tangent to its envelope at a trial stress. The method is solved, and the tangents
-are moved to the stresses that it found, until the strength that they give is that of the envelopes. The error falls
-with the square of the change in stress, so two or three solutions are enough.
+For a trial F, a method's equilibrium of one slice comes down to an equation in the effective normal stress on its base:
+
+    p sigma + q tau(sigma) = r
+
+On a chain of chords that is solved exactly. The slice then takes the c and tan phi of the chord on which the root lies,
+and the method goes on as it would in Mohr-Coulomb soil. So every trial F has the envelope's own strengths.
 """
 
-import itertools
-from collections.abc import Callable, Iterator
-from math import isfinite
+from functools import lru_cache
 
 import numpy as np
 
-from slipcheck.lem.vertical.chords import Chords, chord_at, towards
-from slipcheck.lem.vertical.slicing import Slices
-from slipcheck.lem.vertical.solution import Solution
-from slipcheck.model.arrays import Floats, Ints, Mask, Records
-from slipcheck.model.findings import Finding
+from slipcheck.model.arrays import Floats, Ints, Records
 from slipcheck.model.kernels import kernel
-from slipcheck.model.physics.strength_findings import on_stresses_used
-from slipcheck.surfaces.rejection import Rejection
+from slipcheck.model.physics.curves import Curve
+from slipcheck.model.physics.strength import Strength
 
-TOLERANCE = 1e-4
-"""Of the tangents' error in strength, summed along a surface, over its strength. F is then as near."""
-MOST_SOLUTIONS = 25
-UNDAMPED = 5
-"""After so many solutions a tangent moves only half way, as it may be going to and fro across a corner."""
-WORTH_PICKING = 0.6
-"""With a larger share of the surfaces unsettled, it is quicker to solve them all again than to pick those out."""
-
-
-def on_envelopes(equations: Callable[[Slices], Solution], slices: Slices) -> Solution:
-    """Solve a method's `equations`. The table is left with the tangents that go with the solution."""
-    solution = equations(slices)
-    if slices.curved is None:
-        return solution
-    # `part` holds the surfaces that are still being solved. `surfaces` and `bases` are their places in the whole.
-    part, latest = slices, solution
-    surfaces = np.arange(len(solution.factor))
-    bases = np.arange(len(slices.table))
-    for count in itertools.count(1):
-        assert part.curved is not None
-        step = 1.0 if count <= UNDAMPED else 0.5
-        moved = _move_tangents(part.table, part.first, *part.curved, latest.factor, latest.forces, step)
-        if not moved.any() or count == MOST_SOLUTIONS:
-            break
-        if part is slices and moved.mean() > WORTH_PICKING:
-            latest = solution = equations(slices)
-            continue
-        surfaces = surfaces[moved]
-        bases = bases[part.traces.spread(moved)]
-        part = part.pick(moved)
-        latest = equations(part)
-        solution.take(slices, surfaces, bases, part, latest)
-    solution.factor[surfaces[moved]] = np.nan
-    solution.rejection[surfaces[moved]] = Rejection.NO_ROOT
-    return solution
+CHORD = np.dtype(
+    [
+        ("start", float),  # the normal stresses between which it holds; those of a curve run from -inf to inf
+        ("end", float),
+        ("cohesion", float),
+        ("tan_friction", float),
+        ("parted", np.int64),  # the index of its curve's chord of no strength, beyond the tension limit; or 0
+    ]
+)
+NO_CHORDS = np.zeros(1, dtype=CHORD)
+"""Index 0 is never used, so that it can mean a straight envelope."""
 
 
-def envelope_findings(slices: Slices, solution: Solution) -> Iterator[Finding]:
-    """About a single surface."""
-    frame = slices.traces.frame
-    if not frame.section.plain_strength:
-        table = slices.table
-        normal = solution.forces["normal"] / table["length"] - table["pore"]
-        x, y = frame.to_section(table["x"], table["y"])
-        yield from on_stresses_used(frame.section, x, y, slices.traces.soil, normal, table["length"])
+def first_chords(strength: Strength, normal: Floats) -> tuple[Records, Ints]:
+    """The chords of all the curves, and the index of each point's at this normal stress."""
+    chords, starts = _chords_of(strength.curves)
+    index = np.zeros(len(normal), dtype=np.int64)
+    for number, (curve, start) in enumerate(zip(strength.curves, starts, strict=True)):
+        own = strength.curve == number
+        index[own] = start + curve.chord_at(normal[own])
+    return chords, index
+
+
+@lru_cache(maxsize=64)
+def _chords_of(curves: tuple[Curve, ...]) -> tuple[Records, list[int]]:
+    """With the index at which each curve's own chords start."""
+    chords = NO_CHORDS.tolist()
+    starts = []
+    for curve in curves:
+        limit, parted = -np.inf, 0
+        if not curve.law.straight_in_tension:
+            limit, parted = curve.normal[0], len(chords)
+            chords.append((-np.inf, limit, 0, 0, parted))
+        starts.append(len(chords))
+        corners = curve.normal[1:-1]
+        chords += [(*chord, parted) for chord in zip([limit, *corners], [*corners, np.inf], *curve.lines, strict=True)]
+    return np.array(chords, dtype=CHORD), starts
 
 
 @kernel
-def _move_tangents(
-    table: Records, first: Ints, chords: Chords, bases: Records, factor: Floats, forces: Records, step: float
-) -> Mask:
-    """Move those of each solved surface that are not yet where its stresses are, and say which surfaces they were."""
-    moved = np.zeros(len(factor), dtype=np.bool_)
-    for n in range(len(factor)):
-        if not isfinite(factor[n]):
-            continue
-        error = strength = 0.0
-        for i in range(first[n], first[n + 1]):
-            s = table[i]
-            normal = forces[i]["normal"] / s["length"] - s["pore"]
-            used = s["cohesion"] + normal * s["tan_friction"]
-            strength += abs(used) * s["length"]
-            if bases[i]["curve"] >= 0:
-                c, tan_phi = chord_at(chords, bases[i], normal)
-                error += abs(used - c - normal * tan_phi) * s["length"]
-        moved[n] = error > TOLERANCE * strength
-        for i in range(first[n], first[n + 1] if moved[n] else 0):
-            s = table[i]
-            base = bases[i]
-            if base["curve"] >= 0:
-                normal = forces[i]["normal"] / s["length"] - s["pore"]
-                base["normal"] = towards(chords, base, base["normal"] + step * (normal - base["normal"]))
-                s["cohesion"], s["tan_friction"] = chord_at(chords, base, base["normal"])
-    return moved
+def take_chord(s: Records, chords: Records, p: float, q: float, r: float) -> None:
+    """Give the slice `s` the chord of the root, by walking there from the one that it has.
+
+    Where the base rises, q is negative, and steep chords make the left side fall. No root on those is sound, as they
+    are the ones whose m_alpha is negative, so they are passed over.
+    """
+    r -= q * float(s["suction_cohesion"])
+    i = int(s["chord"])
+    parted = chords[i]["parted"]
+    if parted and p * chords[parted]["end"] >= r:
+        i = parted
+    else:
+        while chords[i]["end"] < np.inf:
+            slope = p + q * chords[i]["tan_friction"]
+            if slope > 0 and slope * chords[i]["end"] + q * chords[i]["cohesion"] >= r:
+                break
+            i += 1
+        while chords[i]["start"] > -np.inf:
+            if (p + q * chords[i]["tan_friction"]) * chords[i]["start"] + q * chords[i]["cohesion"] <= r:
+                break
+            i -= 1
+    s["chord"] = i
+    s["cohesion"] = chords[i]["cohesion"] + s["suction_cohesion"]
+    s["tan_friction"] = chords[i]["tan_friction"]

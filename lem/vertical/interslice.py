@@ -19,6 +19,7 @@ from math import inf, isfinite, isnan, nan, sqrt, tan
 
 import numpy as np
 
+from slipcheck.lem.vertical.envelopes import take_chord
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import LEAST_K, MOST_K, Solution, next_guess
 from slipcheck.model.arrays import Floats, Ints, Records
@@ -46,7 +47,7 @@ def balance_forces(slices: Slices, f: Floats, g: Floats | None = None, divided: 
     """F from force equilibrium alone, with lambda = 1, or 1 / F if the shear is to be `divided` like strength."""
     solution = Solution.blank(slices)
     g = np.zeros_like(f) if g is None else g
-    _solve_all(slices.table, slices.first, f, g, divided=divided, moments=False, solution=solution)
+    _solve_all(slices.table, slices.chords, slices.first, f, g, divided=divided, moments=False, solution=solution)
     return solution
 
 
@@ -54,7 +55,7 @@ def balance_all(slices: Slices, f: Floats, g: Floats | None = None) -> Solution:
     """F and lambda from force and moment equilibrium."""
     solution = Solution.blank(slices)
     g = np.zeros_like(f) if g is None else g
-    _solve_all(slices.table, slices.first, f, g, divided=False, moments=True, solution=solution)
+    _solve_all(slices.table, slices.chords, slices.first, f, g, divided=False, moments=True, solution=solution)
     return solution
 
 
@@ -67,7 +68,7 @@ def side_positions(slices: Slices) -> Floats:
 
 
 @kernel
-def march(table: Records, f: Floats, g: Floats, scale: float, k: float, forces: Records) -> float:
+def march(table: Records, chords: Records, f: Floats, g: Floats, scale: float, k: float, forces: Records) -> float:
     """Fill in one surface's `forces` for lambda = `scale` and F = 1 / k, and return the last E.
 
     If a divisor is not positive, E has passed through a pole. It is then returned as infinite, with the sign that
@@ -76,8 +77,16 @@ def march(table: Records, f: Floats, g: Floats, scale: float, k: float, forces: 
     E_upslope = X_upslope = thrust_moment = 0.0
     for i in range(len(table)):
         s = table[i]
-        t = k * s["tan_friction"]
         lambda_f = scale * f[i]
+        horizontal = s["horizontal"] + k * s["passive_horizontal"] + E_upslope
+        vertical = s["vertical"] + k * s["passive_vertical"] + X_upslope
+        if s["chord"]:  # resolved at right angles to the force on the downslope side
+            of_normal = s["cos"] + lambda_f * s["sin"]
+            of_shear = s["sin"] - lambda_f * s["cos"]
+            known = (vertical - scale * g[i] - lambda_f * horizontal) / s["length"] - s["pore"] * of_normal
+            take_chord(s, chords, of_normal, k * of_shear, known)
+
+        t = k * s["tan_friction"]
         A = s["cos"] + t * s["sin"]
         B = s["sin"] - t * s["cos"]
         C = (k * s["cohesion"] - t * s["pore"]) * s["length"]
@@ -86,8 +95,6 @@ def march(table: Records, f: Floats, g: Floats, scale: float, k: float, forces: 
             grows_with_k = t * (s["sin"] - lambda_f * s["cos"]) > 0
             return inf if grows_with_k else -inf
 
-        horizontal = s["horizontal"] + k * s["passive_horizontal"] + E_upslope
-        vertical = s["vertical"] + k * s["passive_vertical"] + X_upslope
         E = (A * horizontal + B * (vertical - scale * g[i]) - C) / divisor
         X = lambda_f * E + scale * g[i]
         thrust_moment += (s["length"] * s["sin"] * (E_upslope + E) - s["width"] * (X_upslope + X)) / 2
@@ -115,13 +122,21 @@ def load_of(table: Records) -> float:
 
 @kernel
 def force_root(
-    table: Records, f: Floats, g: Floats, scale: float, divided: bool, k: float, load: float, forces: Records
+    table: Records,
+    chords: Records,
+    f: Floats,
+    g: Floats,
+    scale: float,
+    divided: bool,
+    k: float,
+    load: float,
+    forces: Records,
 ) -> float:
     """The k near the one given at which the last E vanishes, or NaN. `forces` is left at that root."""
     low, high = LEAST_K, MOST_K
     old_k = old_residual = nan
     for _ in range(MOST_ITERATIONS):
-        residual = march(table, f, g, scale * k if divided else scale, k, forces)
+        residual = march(table, chords, f, g, scale * k if divided else scale, k, forces)
         if abs(residual) < FORCE_TOLERANCE * load:
             return k
         if residual > 0:
@@ -143,7 +158,15 @@ def force_root(
 
 @kernel
 def _next_moment_root(
-    table: Records, f: Floats, g: Floats, start: float, k: float, direction: float, load: float, forces: Records
+    table: Records,
+    chords: Records,
+    f: Floats,
+    g: Floats,
+    start: float,
+    k: float,
+    direction: float,
+    load: float,
+    forces: Records,
 ) -> tuple[float, float]:
     """k and theta of the first root of the moment from theta = `start` in a `direction` of 1 or -1; or NaN.
 
@@ -156,7 +179,11 @@ def _next_moment_root(
     latest_moment = opposite = opposite_moment = nan
     longest = LONGEST_STEP
     for _ in range(MOST_ITERATIONS):
-        k = force_root(table, f, g, tan(theta), False, latest_k, load, forces) if abs(theta) < STEEPEST_THETA else nan
+        k = (
+            force_root(table, chords, f, g, tan(theta), False, latest_k, load, forces)
+            if abs(theta) < STEEPEST_THETA
+            else nan
+        )
         if isnan(k):  # the forces cannot balance here, so try a shorter step
             longest = abs(theta - latest) / 3
             if longest < SHORTEST_STEP or not isnan(opposite):
@@ -187,16 +214,16 @@ def _next_moment_root(
 
 @kernel
 def _moment_root(
-    table: Records, f: Floats, g: Floats, k_level: float, load: float, forces: Records
+    table: Records, chords: Records, f: Floats, g: Floats, k_level: float, load: float, forces: Records
 ) -> tuple[float, float]:
     """k and lambda that balance moments too, or NaN. `k_level` and `forces` are the solution for lambda = 0."""
     level_moment = forces[-1]["thrust_moment"]
-    k = force_root(table, f, g, tan(DIFFERENCE_STEP), False, k_level, load, forces)
+    k = force_root(table, chords, f, g, tan(DIFFERENCE_STEP), False, k_level, load, forces)
     shrinks = isnan(k) or (forces[-1]["thrust_moment"] - level_moment) * level_moment < 0
     direction = 1.0 if shrinks else -1.0
-    k, theta = _next_moment_root(table, f, g, 0.0, k_level, direction, load, forces)
+    k, theta = _next_moment_root(table, chords, f, g, 0.0, k_level, direction, load, forces)
     if isnan(k):
-        k, theta = _next_moment_root(table, f, g, 0.0, k_level, -direction, load, forces)
+        k, theta = _next_moment_root(table, chords, f, g, 0.0, k_level, -direction, load, forces)
     if isnan(k):
         return nan, nan
 
@@ -204,19 +231,28 @@ def _moment_root(
     shear_couple = 0.0  # sum(X b) / lambda
     for i in range(len(table) - 1):
         shear_couple += (f[i] * forces[i]["thrust"] + g[i]) * table[i]["width"]
-    k_beyond = force_root(table, f, g, tan(theta + DIFFERENCE_STEP), False, k, load, forces)
+    k_beyond = force_root(table, chords, f, g, tan(theta + DIFFERENCE_STEP), False, k, load, forces)
     if forces[-1]["thrust_moment"] * shear_couple > 0 and not isnan(k_beyond):
-        upper_k, upper_theta = _next_moment_root(table, f, g, theta + DIFFERENCE_STEP, k_beyond, 1.0, load, forces)
+        upper_k, upper_theta = _next_moment_root(
+            table, chords, f, g, theta + DIFFERENCE_STEP, k_beyond, 1.0, load, forces
+        )
         if not isnan(upper_k):
             k = upper_k
             theta = upper_theta
-    march(table, f, g, tan(theta), k, forces)
+    march(table, chords, f, g, tan(theta), k, forces)
     return k, tan(theta)
 
 
 @kernel
 def _solve_all(
-    table: Records, first: Ints, all_f: Floats, all_g: Floats, divided: bool, moments: bool, solution: Solution
+    table: Records,
+    chords: Records,
+    first: Ints,
+    all_f: Floats,
+    all_g: Floats,
+    divided: bool,
+    moments: bool,
+    solution: Solution,
 ) -> None:
     factor, rejection, scales, all_forces = solution
     for n in range(len(first) - 1):
@@ -229,13 +265,13 @@ def _solve_all(
         load = load_of(own)
         scale = 0.0 if moments else 1.0
 
-        thrust_without_strength = march(own, f, g, scale * LEAST_K if divided else scale, LEAST_K, forces)
+        thrust_without_strength = march(own, chords, f, g, scale * LEAST_K if divided else scale, LEAST_K, forces)
         if -inf < thrust_without_strength <= 0:
             rejection[n] = Rejection.NOT_DRIVEN.value
             continue
-        k = force_root(own, f, g, scale, divided, FIRST_K, load, forces)
+        k = force_root(own, chords, f, g, scale, divided, FIRST_K, load, forces)
         if moments and not isnan(k):
-            k, scale = _moment_root(own, f, g, k, load, forces)
+            k, scale = _moment_root(own, chords, f, g, k, load, forces)
             scales[n] = scale
         factor[n] = 1 / k
         rejection[n] = Rejection.NO_ROOT.value if isnan(k) else Rejection.NONE.value

@@ -14,6 +14,7 @@ forces, downward and in the direction of sliding, and a the base angle,
 
 from math import isnan, nan
 
+from slipcheck.lem.vertical.envelopes import take_chord
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import LEAST_K, MOST_K, Solution, next_guess
 from slipcheck.model.arrays import Floats, Ints, Records
@@ -30,7 +31,7 @@ TOLERANCE = 1e-9
 def balance_moments(slices: Slices, vertically: bool) -> Solution:
     """N comes from each slice's equilibrium `vertically`, or else normal to its base."""
     solution = Solution.blank(slices)
-    _solve_all(slices.table, slices.first, slices.traces.trials.centre, vertically, solution)
+    _solve_all(slices.table, slices.chords, slices.first, slices.traces.trials.centre, vertically, solution)
     return solution
 
 
@@ -58,17 +59,23 @@ def driving_moments(slices: Slices) -> Floats:
 def leftover_moment(slices: Slices, k: float) -> float:
     """The driving moment that one surface's strength, times k, leaves unbalanced in Bishop's method."""
     xc, yc = slices.traces.trials.centre[0]
-    return _residual_moment(slices.table, xc, yc, True, k, Solution.blank(slices).forces)
+    return _residual_moment(slices.table.copy(), slices.chords, xc, yc, True, k, Solution.blank(slices).forces)
 
 
 @kernel
-def _residual_moment(table: Records, xc: float, yc: float, vertically: bool, k: float, forces: Records) -> float:
+def _residual_moment(
+    table: Records, chords: Records, xc: float, yc: float, vertically: bool, k: float, forces: Records
+) -> float:
     """Fill in one surface's `forces` for F = 1 / k, and return the sum; NaN if any m_alpha is not positive."""
     total = 0.0
     for i in range(len(table)):
         s = table[i]
         V = s["vertical"] + k * s["passive_vertical"]
         H = s["horizontal"] + k * s["passive_horizontal"]
+        if s["chord"] and vertically:
+            take_chord(s, chords, s["cos"], k * s["sin"], V / s["length"] - s["pore"] * s["cos"])
+        elif s["chord"]:
+            take_chord(s, chords, 1.0, 0.0, (V * s["cos"] - H * s["sin"]) / s["length"] - s["pore"])
         t = k * s["tan_friction"]
         C = (k * s["cohesion"] - t * s["pore"]) * s["length"]
         m_alpha = s["cos"] + s["sin"] * t if vertically else 1.0
@@ -89,14 +96,16 @@ def _residual_moment(table: Records, xc: float, yc: float, vertically: bool, k: 
 
 
 @kernel
-def _solve_all(table: Records, first: Ints, centre: Floats, vertically: bool, solution: Solution) -> None:
+def _solve_all(
+    table: Records, chords: Records, first: Ints, centre: Floats, vertically: bool, solution: Solution
+) -> None:
     factor, rejection, _, all_forces = solution
     for n in range(len(centre)):
         own = table[first[n] : first[n + 1]]
         forces = all_forces[first[n] : first[n + 1]]
         xc = centre[n, 0]
         yc = centre[n, 1]
-        driving = _residual_moment(own, xc, yc, vertically, LEAST_K, forces)  # with next to no strength
+        driving = _residual_moment(own, chords, xc, yc, vertically, LEAST_K, forces)  # with next to no strength
         if not driving > 0:
             rejection[n] = Rejection.NOT_DRIVEN.value
             continue
@@ -107,7 +116,7 @@ def _solve_all(table: Records, first: Ints, centre: Floats, vertically: bool, so
         old_residual = driving
         k = FIRST_K
         for _iteration in range(MOST_ITERATIONS):
-            residual = _residual_moment(own, xc, yc, vertically, k, forces)
+            residual = _residual_moment(own, chords, xc, yc, vertically, k, forces)
             if abs(residual) < TOLERANCE * driving:
                 factor[n] = 1 / k
                 rejection[n] = Rejection.NONE.value

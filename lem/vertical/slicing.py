@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.lem.vertical.chords import CurvedBases, curved_bases
+from slipcheck.lem.vertical.envelopes import NO_CHORDS, first_chords
 from slipcheck.lem.vertical.side_water import add_side_water
 from slipcheck.lem.vertical.weighing import kh_integrals
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
@@ -43,6 +43,8 @@ SLICE = np.dtype(
         ("passive_moment", float),
         ("cohesion", float),  # c, on the base
         ("tan_friction", float),
+        ("chord", np.int64),  # where the envelope is curved, the one that gives those two; otherwise 0
+        ("suction_cohesion", float),  # the part of c that is added to a chord's
         ("pore", float),  # u, the pore pressure on the base
         ("pond_thrust", float),  # the hydrostatic force on the downslope side, which E leaves out
         ("reinforcement", float),  # the tension of the elements that cross the base
@@ -71,17 +73,14 @@ class Slices(NamedTuple):
     table: Records
     first: Ints
     traces: Traces
-    curved: CurvedBases | None = None
-    """If any base lies in soil with a curved envelope. Its c and tan phi in the table are then only a tangent."""
+    chords: Records = NO_CHORDS
+    """Of the curved envelopes. Solving leaves each base with the c and tan phi of its own."""
     drawdown: DrawdownStages | None = None
 
     def pick(self, which: Mask) -> "Slices":
         """A copy of some of the surfaces."""
-        own = self.traces.spread(which)
         traces = self.traces.pick(which)
-        return Slices(
-            self.table[own], traces.first, traces, self.curved and self.curved._replace(bases=self.curved.bases[own])
-        )
+        return Slices(self.table[self.traces.spread(which)], traces.first, traces, self.chords)
 
 
 def cut(traces: Traces, kh: float) -> Slices:
@@ -105,14 +104,16 @@ def cut(traces: Traces, kh: float) -> Slices:
     )
     if not section.plain_water:
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), traces.soil)
-    curved = None
+    chords = NO_CHORDS
     if not section.plain_strength:
         vertical = table["vertical"] / table["width"] - table["pore"]
         strength = section.strength(*frame.to_section(table["x"], table["y"]), traces.soil, vertical)
         table["cohesion"], table["tan_friction"] = strength.line
-        curved = curved_bases(strength, table) if strength.curves else None
+        if strength.curves:
+            chords, table["chord"] = first_chords(strength, vertical)
+            table["suction_cohesion"] = strength.curve_cohesion
     add_side_water(traces, table)
-    return Slices(table, traces.first, traces, curved)
+    return Slices(table, traces.first, traces, chords)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.model.arrays import Floats
+from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.laws.law import Envelope
 
 ROUNDING = 1e-3
@@ -34,9 +34,12 @@ class Curve:
         slopes = self.lines.tan_friction
         return bool((slopes[1:] <= np.minimum.accumulate(slopes)[:-1] * (1 + ROUNDING) + 1e-12).all())
 
+    def chord_at(self, normal: Floats) -> Ints:
+        """The index into `lines` of the chord under each normal stress."""
+        return np.searchsorted(self.normal[1:-1], normal, side="right")
+
     def tangent(self, normal: Floats) -> Tangent:
-        """The chord under each normal stress."""
-        chord = np.searchsorted(self.normal[1:-1], normal, side="right")
+        chord = self.chord_at(normal)
         return Tangent(self.lines.cohesion[chord], self.lines.tan_friction[chord])
 
 

@@ -16,6 +16,8 @@ def on_stresses_used(
     section: Section, x: Floats, y: Floats, soil: Ints, normal: Floats, length: Floats
 ) -> Iterator[Finding]:
     """From the place, the effective normal stress and the length of each part of one surface."""
+    if section.plain_strength:
+        return
     strength = section.strength(x, y, soil, normal)
     resistance = strength.shear_strength(normal) * length
     total = max(float(resistance.sum()), 1e-300)
