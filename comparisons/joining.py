@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from slipcheck.comparisons.piles.limits import with_unloaded_marked
 from slipcheck.comparisons.verdict import notes
 from slipcheck.comparisons.verdict.conclusions import concluded
+from slipcheck.comparisons.verdict.times import on_flow_inputs
 from slipcheck.model.findings import Finding
 from slipcheck.model.model import Model
 from slipcheck.model.results.factors import Result
@@ -29,8 +30,9 @@ def joined(section: Section, *parts: ResultSet, checks: Sequence[Result] = ()) -
         explanations=explanations,
         offered=tuple(method for part in parts for method in part.offered),
         seepage=next((part.seepage for part in parts if part.seepage), None),
+        history=next((part.history for part in parts if part.history), None),
         stresses=next((part.stresses for part in parts if part.stresses), None),
-        own_findings=(*findings, *notes.on_model(section)),
+        own_findings=(*findings, *notes.on_model(section), *on_flow_inputs(section)),
     )
 
 

@@ -6,6 +6,7 @@ from os import PathLike
 from slipcheck.comparisons.preparation import check_design_method
 from slipcheck.comparisons.verdict import blind_spots, notes, water
 from slipcheck.comparisons.verdict.consolidation import on_drawdown
+from slipcheck.comparisons.verdict.times import on_flow_inputs
 from slipcheck.model.construction import section_at_end
 from slipcheck.model.errors import ModelError
 from slipcheck.model.model import Model
@@ -43,4 +44,5 @@ def check(path: str | PathLike[str]) -> Findings:
             problems = error.within(path).problems
     findings = [*blind_spots.on_drainage(section), *on_drawdown(section), *water.doubts(section)]
     findings += notes.on_model(section, dam=True)
+    findings += on_flow_inputs(section)
     return Findings(model, problems, (*model.warnings, *(finding.text for finding in findings)))

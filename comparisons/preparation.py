@@ -34,7 +34,10 @@ def dry_section(model: Model, mesh_size: float | None = None) -> Section:
 
 
 def section_of(model: Model, progress: Progress, mesh_size: float | None = None) -> tuple[Section, ResultSet]:
-    """The section with its pore pressure, and the seepage that gave it, if any. A failed seepage raises NoAnswer."""
+    """The section with its pore pressure, and the seepage that gave it, if any. A failed seepage raises NoAnswer.
+
+    If the water changes with time, it is the section at the worst time.
+    """
     section = dry_section(model, mesh_size)
     return with_seepage(section, progress, meshed_as=dry_section(model) if mesh_size else section)
 
@@ -47,6 +50,10 @@ def with_seepage(section: Section, progress: Progress, meshed_as: Section | None
         section = Section(section.model, given=section.given, past=past)
     if not seepage:
         return section, ResultSet(model=section.model)
+    if seepage.transient:
+        from slipcheck.comparisons.transient.worst_time import at_worst_time
+
+        return at_worst_time(section, meshed_as or section, progress)
     from slipcheck.fem.seepage.analysis import steady
     from slipcheck.fem.seepage.flow_net import summary
 

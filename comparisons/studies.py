@@ -188,7 +188,7 @@ def stress_method(
 
 
 def seepage(model: Model, *, progress: Progress = quiet) -> ResultSet:
-    """Steady seepage alone. Every other analysis of a model with `[water.seepage]` includes it."""
+    """Seepage alone, and F against time if it is transient. Every other analysis includes this."""
     if not dry_section(model).model.water.seepage:
         raise ModelError("water.seepage: is missing; add it, with left_level and right_level")
     return joined(*section_of(model, progress))

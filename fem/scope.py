@@ -39,6 +39,9 @@ ELASTOPLASTIC = _ConvexYield(
         has.PHREATIC_CORRECTION,
         has.WATER_POINTS,
         has.SEEPAGE,
+        has.SUCTION_CURVES,
+        has.RAIN,
+        has.TRANSIENT_FLOW,
         has.PONDS,
         has.PORE_PRESSURE,
         has.DRAWDOWN,
@@ -103,6 +106,7 @@ NON_ASSOCIATED = ELASTOPLASTIC.without(
 
 _DRAWDOWN = {has.THREE_STAGES, has.PILES_IN_DRAWDOWN}
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
+_FLOW |= {has.SUCTION_CURVES, has.RAIN, has.TRANSIENT_FLOW}
 SEEPAGE = Scope(
     takes=_FLOW,
     passes_over=(

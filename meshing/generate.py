@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 from skfem import MeshTri
 
 from slipcheck.meshing.gmsh_sizes import size_fields
@@ -19,6 +20,8 @@ from slipcheck.model.section import Section
 
 MOST_ELEMENTS = 300_000
 STANDARD_ELEMENTS = 3000
+_NO_NEW_NODES = 3
+"""Gmsh's algorithm "initial mesh only"."""
 _MIRRORED = [0, 2, 1, 5, 4, 3]
 """The nodes of a six-node triangle with two corners swapped."""
 
@@ -60,8 +63,13 @@ def refuse_too_fine(section: Section, size: float) -> None:
         raise ModelError(f"mesh.size: {size:g} gives over {MOST_ELEMENTS:,} elements; raise it above {least:.2g}")
 
 
-def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats] = ()) -> SectionMesh:
-    """Triangles of one size, or following a size field. Their edges also follow the `extra` lines."""
+def generate(
+    section: Section, sizes: SizeField | float, extra: Sequence[Floats] = (), inner_nodes: Floats | None = None
+) -> SectionMesh:
+    """Triangles of one size, or following a size field. Their edges also follow the `extra` lines.
+
+    With (n, 2) `inner_nodes`, which must be clear of every line, there are no other nodes between the lines.
+    """
     if not isinstance(sizes, SizeField):
         refuse_too_fine(section, sizes)
     plan = patches(section, extra)
@@ -72,6 +80,10 @@ def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats]
         surfaces = _draw(gmsh, plan, origin, scale)
         for field in size_fields(gmsh, sizes, origin, scale):
             gmsh.model.mesh.field.setAsBackgroundMesh(field)
+        if inner_nodes is not None:
+            for surface, patch in zip(surfaces, plan, strict=True):
+                own = inner_nodes[shapely.contains_xy(shapely.Polygon(patch.rings[0], patch.rings[1:]), *inner_nodes.T)]
+                _join_nodes(gmsh, surface, (own - origin) / scale)
         gmsh.model.mesh.generate(2)
         points, triangles, counts = meshed(gmsh, surfaces, 2)
     mesh = MeshTri((points * scale + origin).T.copy(), triangles.T.copy())
@@ -79,6 +91,15 @@ def generate(section: Section, sizes: SizeField | float, extra: Sequence[Floats]
     if area.min() <= 0 or abs(area.sum() - section.outline.area) > section.tolerance * section.outline.length:
         raise NoAnswer("Gmsh's triangles do not tile the section; look for slivers between its lines")
     return SectionMesh(mesh, np.repeat([patch.soil for patch in plan], counts))
+
+
+def _join_nodes(gmsh: Any, surface: int, points: Floats) -> None:
+    """Have the surface meshed by Delaunay's triangles on its lines and these points alone."""
+    if len(points):
+        tags = [gmsh.model.geo.addPoint(x, y, 0) for x, y in points]
+        gmsh.model.geo.synchronize()
+        gmsh.model.mesh.embed(0, tags, 2, surface)
+    gmsh.option.setNumber("Mesh.Algorithm", _NO_NEW_NODES)
 
 
 def _draw(gmsh: Any, plan: Sequence[Patch], origin: Floats, scale: float) -> list[int]:

@@ -11,9 +11,13 @@ from scipy.spatial import KDTree
 
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.geometry.columns import AIR
 
 CANDIDATES = 6
 """How many of the triangles with the nearest centroids are tried for a point that is outside its material."""
+AMONG_THIN = 60
+JUST_OUTSIDE = -0.05
+"""Thin triangles crowd their centroids. So if none of those holds the point to this coordinate, more are tried."""
 
 
 class Locator:
@@ -27,6 +31,7 @@ class Locator:
         self._inverse = np.linalg.inv(np.concatenate([np.ones((len(triangles), 3, 1)), points[triangles]], axis=2))
         self._find = Triangulation(points[:, 0], points[:, 1], triangles).get_trifinder()
         self._elements_of = {int(soil): np.flatnonzero(self._soil == soil) for soil in np.unique(self._soil)}
+        self._elements_of[AIR] = np.arange(len(triangles))  # where there is no material, any will do
         self._centroids_of = {
             soil: KDTree(points[triangles[elements]].mean(axis=1)) for soil, elements in self._elements_of.items()
         }
@@ -35,7 +40,7 @@ class Locator:
         """The values at points of the given materials, from (elements, 3, ...) values at the triangles' corners."""
         x, y = x - self._origin[0], y - self._origin[1]
         element = np.asarray(self._find(x, y))
-        outside = (element < 0) | (self._soil[element] != soil)
+        outside = (element < 0) | ((self._soil[element] != soil) & (soil != AIR))
         for material in np.unique(soil[outside]):
             these = np.flatnonzero(outside & (soil == material))
             element[these] = self._nearest(material, x[these], y[these])
@@ -43,12 +48,20 @@ class Locator:
 
     def _nearest(self, material: int, x: Floats, y: Floats) -> Ints:
         """The triangle of this material that each point is least outside."""
+        element, coordinate = self._best_of(CANDIDATES, material, x, y)
+        if len(missed := np.flatnonzero(coordinate < JUST_OUTSIDE)):
+            other, coordinate = self._best_of(AMONG_THIN, material, x[missed], y[missed])
+            element[missed] = np.where(coordinate < JUST_OUTSIDE, element[missed], other)
+        return element
+
+    def _best_of(self, count: int, material: int, x: Floats, y: Floats) -> tuple[Ints, Floats]:
+        """Of so many triangles with the nearest centroids, and the point's least coordinate in it."""
         elements = self._elements_of[material]
-        ranks = range(1, min(CANDIDATES, len(elements)) + 1)
+        ranks = range(1, min(count, len(elements)) + 1)
         _, nearest = self._centroids_of[material].query(np.column_stack([x, y]), ranks)
         candidates = elements[nearest]
         least_coordinate = self._barycentric(candidates, x[:, None], y[:, None]).min(axis=2)
-        return np.asarray(candidates[np.arange(len(x)), least_coordinate.argmax(axis=1)])
+        return candidates[np.arange(len(x)), least_coordinate.argmax(axis=1)], least_coordinate.max(axis=1)
 
     def _barycentric(self, element: Ints, x: Floats, y: Floats) -> Floats:
         inverse = self._inverse[element]

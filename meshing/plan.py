@@ -79,10 +79,11 @@ def patches(section: Section, extra: Sequence[Floats] = ()) -> list[Patch]:
     areas, *loose_lines = shapely.polygonize_full(shapely.get_parts(network))
     paths = [shapely.get_coordinates(line) for line in shapely.get_parts(loose_lines)]
     loose_edges = [np.array(ends) for path in paths for ends in pairwise(path)]
+    middles = np.reshape([edge.mean(axis=0) for edge in loose_edges], (-1, 2))
     found = []
     for area in shapely.get_parts(areas):
         region = int(np.argmin(shapely.distance(section.polygons, area.representative_point())))
-        inner_edges = [edge for edge in loose_edges if shapely.contains_xy(area, *edge.mean(axis=0))]
+        inner_edges = [loose_edges[number] for number in np.flatnonzero(shapely.contains_xy(area, *middles.T))]
         found.append(Patch(rings_of(area), inner_edges, section.region_soils[region]))
     return found
 

@@ -64,13 +64,15 @@ def _keys_of_laws(kind: type[Law]) -> dict[str, str]:
 
 
 _BAR = "name tensile_strength spacing bond_strength head_capacity axial_stiffness action=active"
+_TRANSIENT = "duration left_level right_level rain initial_water_table initial_max_suction times at"
 _CELLS = "upstream upstream_earthquake downstream downstream_earthquake"
 
 # The section
 GEOMETRY = _feature(
     "the section",
     {
-        "": "format title units=US units=tonne reading_notes",
+        "": "format title units=US units=tonne reading_notes time_unit=s time_unit=min time_unit=h time_unit=d "
+        "time_unit=yr",
         "regions": "material polygon",
         "slope": "height angle ratio face=right material depth crest_width toe_width",
         "ground": "line",
@@ -111,6 +113,18 @@ SEEPAGE = _feature(
         "water.seepage.boundaries": "line head kind=drain kind=closed",
         "materials": "permeability",
     },
+)
+SUCTION_CURVES = _feature(
+    "curves of unsaturated soil",
+    {
+        "materials": "water_content relative_permeability",
+        "materials.van_genuchten": "alpha n saturated residual",
+        "materials.gardner": "a n minimum",
+    },
+)
+RAIN = _feature("rain", {"water.seepage": "rain"})
+TRANSIENT_FLOW = _feature(
+    "transient flow", {"water.seepage.transient": _TRANSIENT, "water.seepage.boundaries": "varying_head"}
 )
 PONDS = _feature("ponded water", shown_by=_has_ponds)
 PORE_PRESSURE = _feature("pore pressure", shown_by=_has_pore_pressure)
@@ -202,8 +216,9 @@ STAGES = _feature(
         "stages.water.reference_lines": "line head",
         "stages.water": "unit_weight lines phreatic_correction points interpolation=linear piezometric_line "
         "before_drawdown",
-        "stages.water.seepage": "left_level right_level",
-        "stages.water.seepage.boundaries": "line head kind=drain kind=closed",
+        "stages.water.seepage": "left_level right_level rain",
+        "stages.water.seepage.transient": _TRANSIENT,
+        "stages.water.seepage.boundaries": "line head varying_head kind=drain kind=closed",
         "stages.loads": "x pressure direction=normal name consolidation",
         "stages.head_loads": "row shear moment",
     },

@@ -32,6 +32,7 @@ FORCE = Dimension(1)
 LENGTH = Dimension(0, 1)
 STRESS = Dimension(1, -2)
 UNIT_WEIGHT = Dimension(1, -3)
+TIME = Dimension(time=1)
 RATE = Dimension(0, 1, -1)
 ACCELERATION = Dimension(0, 1, -2)
 
@@ -45,7 +46,8 @@ _SIZES: dict[Dimension, dict[str, float]] = {
     | {"ksf": 1e3 * _POUND / _FOOT**2, "tsf": 2e3 * _POUND / _FOOT**2}
     | {"psi": 144 * _POUND / _FOOT**2, "ksi": 144e3 * _POUND / _FOOT**2},
     UNIT_WEIGHT: {"pcf": _POUND / _FOOT**3, "kcf": 1e3 * _POUND / _FOOT**3},
-    Dimension(time=1): {"s sec": 1, "min": 60, "h hr hour": 3600, "d day": 86400, "yr year": 365.25 * 86400},
+    TIME: {"s sec second seconds": 1, "min minute minutes": 60, "h hr hrs hour hours": 3600, "d day days": 86400.0}
+    | {"week weeks": 7 * 86400, "yr year years": 365.25 * 86400},
     ANGLE: {"deg degree degrees °": 1, "rad radian radians": 180 / math.pi},
     RATIO: {"%": 0.01},
 }
@@ -64,6 +66,15 @@ def converted(value: float, unit: str, wanted: Dimension, system: str) -> float:
     force, length = (_KNOWN[name.lower()][0] for name in _BASE_UNITS[system])
     own = GRAVITY if wanted == ACCELERATION else force**wanted.force * length**wanted.length
     return value if size == own else float(f"{value * size / own:.15g}")  # so that 70 cm is 0.7 m to the last bit
+
+
+def in_time_unit(value: float, dimension: Dimension, time_unit: str) -> float:
+    """A time in seconds, or a rate per second, in another unit of time."""
+    return value if time_unit == "s" else float(f"{value / seconds_in(time_unit) ** dimension.time:.15g}")
+
+
+def seconds_in(time_unit: str) -> float:
+    return _KNOWN[time_unit][0]
 
 
 def is_length(unit: str) -> bool:

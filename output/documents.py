@@ -40,6 +40,8 @@ def results_document(results: ResultSet) -> dict[str, Any]:
         "checks": pile_checks(results.model, results.piles),
         "design": results.design,
         "seepage": results.seepage,
+        "time_unit": results.model.time_unit,
+        "history": results.history,
         "dam": results.dam,
         "reinforcement": results.reinforcement,
         "back_analysis": results.back_analysis,

@@ -33,6 +33,7 @@ LOAD_CASES = Scope(
     },
     passes_over={has.SURFACES, has.P_Y_CURVES},
     mends=dict.fromkeys(_REFUSED, "remove them, or use `run`")
+    | dict.fromkeys((has.SUCTION_CURVES, has.RAIN, has.TRANSIENT_FLOW), "remove that, or use `run`")
     | {has.UNSPREAD_LOADS: "give each of [[line_loads]] a width"},
     status="invalid",
 )

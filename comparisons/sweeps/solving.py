@@ -13,13 +13,14 @@ from slipcheck.comparisons.preparation import listed, section_of
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.comparisons.verdict.cross_check import cross_checked
-from slipcheck.comparisons.verdict.judging import judge
+from slipcheck.comparisons.verdict.judging import judge, status_of
 from slipcheck.comparisons.verdict.modes import with_behind
 from slipcheck.comparisons.verdict.notes import on_layer_inputs
+from slipcheck.comparisons.verdict.times import on_other_times, when
 from slipcheck.model.construction import section_at_end
 from slipcheck.model.errors import ModelError, NoAnswer, require, suggest
 from slipcheck.model.features import FEATURES
-from slipcheck.model.findings import caution, ranked, unsafe_text
+from slipcheck.model.findings import caution, note, ranked, unsafe_text
 from slipcheck.model.memory import OUT_OF_MEMORY, is_out_of_memory
 from slipcheck.model.model import Model
 from slipcheck.model.portable import keys_of
@@ -147,10 +148,13 @@ def _verdict(solved: Sequence[ResultSet], whole: bool) -> Outcome:
     results = [result for one in solved for result in one.results]
     judgement = judge(model, results, modes, model.design.target_factor)
     factor, method, surface, _ = judgement.governing or (None,) * 4
-    status = judgement.status if whole or judgement.status == "fail" else "undecided"
+    status = status_of([*judgement.statements, *on_other_times(solved[0], judgement.governing)])
+    status = status if whole or status == "fail" else "undecided"
     if model.stages and status == "pass":
         status = "undecided"  # an earlier stage may fail
     shallow = next((mode.factor_of_safety for mode in modes if mode.kind != "slide"), None)
+    if solved[0].history and (skin := solved[0].history.lowest("shallow")):
+        shallow = min(one for one in (shallow, skin.shallow) if one is not None)
     governing = {"governing_factor": factor, "governing_method": method, "governing_surface": surface}
     return {"verdict": status, **governing, "shallow_factor": shallow}
 
@@ -159,6 +163,8 @@ def _read(results: ResultSet, method: str) -> list[Outcome]:
     shared = [*results.own_findings, *on_layer_inputs(results), *findings_of(results.model)]
     if results.model.stages:
         shared.append(caution("last_stage_only", "only the section after the last stage was analysed"))
+    if results.history:
+        shared.append(note("one_time", f"the factors are those at {when(results)}"))
     outcomes = []
     for result in (result for result in results.results if result.method == method):
         surface = getattr(result, "slip_surface", None)

@@ -63,6 +63,8 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
 def _on_dam_keys(section: Section) -> Iterator[Finding]:
     model = section.model
     given = [key for material in model.materials.values() for key in DAM_KEYS if getattr(material, key)]
+    if model.water.seepage and model.water.seepage.transient:
+        given = [key for key in given if key not in ("specific_storage", "specific_yield")]
     if "dam" in model.model_fields_set:
         given.append("[dam]")
     if given:
@@ -94,9 +96,14 @@ def _idle_keys(section: Section, material: Material) -> Iterator[tuple[str, str]
     """The keys that would have no effect in this material, each with the reason."""
     waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
     if not any(water.seepage for water in waters):
-        yield "permeability", "there is no [water.seepage]"
+        flow_keys = ("permeability", "van_genuchten", "gardner", "relative_permeability")
+        yield from ((key, "there is no [water.seepage]") for key in flow_keys)
         if section.water_line is None and not any(water.piezometric_line or water.lines for water in waters):
             yield "saturated_unit_weight", "there is no water line"
+    if not any(water.seepage and water.seepage.transient for water in waters):
+        yield "water_content", "the flow is not transient"
+    elif material.van_genuchten or material.water_content:
+        yield "specific_yield", "the material's curve gives its water content"
     if material.drainage == "undrained" and not isinstance(material.law, UndrainedStrength):
         yield "ru", "the material is undrained"
     if not material.cohesion_gradient:

@@ -7,6 +7,8 @@ from slipcheck.comparisons.verdict.judging import judge, shown, status_of
 from slipcheck.comparisons.verdict.modes import lowest_slide
 from slipcheck.comparisons.verdict.names import cell_name, state_name
 from slipcheck.comparisons.verdict.stages import closest_stage, governing_of, on_stages
+from slipcheck.comparisons.verdict.times import on_other_times
+from slipcheck.comparisons.verdict.times import when as time_analysed
 from slipcheck.model.results.dam import DamCell, DamResult
 from slipcheck.model.results.modes import KIND_NAMES, Mode, Statement, Status, Verdict
 from slipcheck.model.results.piles import Alternative, DesignScan, PileCheck
@@ -48,7 +50,11 @@ def verdict_on(results: ResultSet) -> Verdict:
         statements += _design(results, results.design)
     if results.seepage and not statements:
         discharge = f"{results.seepage.discharge:.4g} {UNITS[model.units].length}²"
-        statements.append(Statement("unjudged", f"The discharge is {discharge} per unit time."))
+        statements.append(Statement("unjudged", f"The discharge is {discharge} per {model.time_unit or 'unit time'}."))
+    if results.history:
+        first = statements[0]
+        statements[0] = Statement(first.status, f"At {time_analysed(results)}: {first.text}")
+        statements += on_other_times(results, judgement.governing)
     status = status_of(statements)
     slide = judgement.governing
     return Verdict(

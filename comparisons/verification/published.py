@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from slipcheck.comparisons import studies
+from slipcheck.comparisons.sweeps.keys import changed
 from slipcheck.comparisons.verification.check import Case, Check, judged
+from slipcheck.model.portable import keys_of
 from slipcheck.model.readers.model_file import load
 from slipcheck.model.results.result_set import ResultSet
 
@@ -52,7 +54,10 @@ def _checks(file: Path, group: str, source: str, expected: list[dict[str, Any]])
             return studies.bounds(model, gap=min(one.get("gap", studies.GAP) for one in expected))
         return studies.seepage(model) if group == "Seepage" else studies.strength_reduction(model)
 
-    def computed(method: str, surface: str | None, quantity: str | None) -> float:
+    def computed(method: str, surface: str | None, quantity: str | None, time: float | None) -> float:
+        if time is not None:
+            at_time = changed(keys_of(model), [("water", "seepage", "transient", "at")], [time])
+            return studies.limit_equilibrium(at_time, methods=method, surfaces=surface).factor(method)
         if quantity:
             return float(getattr(solved().seepage, quantity))
         if method == "fe_stress":
@@ -66,4 +71,6 @@ def _checks(file: Path, group: str, source: str, expected: list[dict[str, Any]])
         surface = expect.get("surface")
         quantity = expect.get("quantity")
         label = quantity or (f"{method} ({surface})" if surface else method)
-        yield judged(group, model.title, label, source, expect, partial(computed, method, surface, quantity))
+        time = expect.get("time")
+        label += "" if time is None else f" at {time:g} {model.time_unit}"
+        yield judged(group, model.title, label, source, expect, partial(computed, method, surface, quantity, time))

@@ -11,11 +11,10 @@ from slipcheck.fem.seepage.flow import Flow
 from slipcheck.fem.seepage.phreatic_line import water_table, with_ponds
 from slipcheck.fem.seepage.solver import FlowState, steady_state, time_step
 from slipcheck.meshing.generate import SectionMesh, generate
-from slipcheck.meshing.interpolation import Locator
+from slipcheck.meshing.ground_layers import layered_mesh
 from slipcheck.meshing.sizes import adapted_sizes, areas, first_sizes
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
-from slipcheck.model.physics.pore_pressure import water_pressure
 from slipcheck.model.schema.dam import Seepage
 from slipcheck.model.section import Section, WaterField
 
@@ -37,7 +36,6 @@ class Heads:
         self.state = state
         self.pressure_head = state.head - flow.y
         """At the nodes; negative above the water table."""
-        self._head_at_corners = state.head[flow.mesh.triangles.t.T]
 
     @cached_property
     def gradients(self) -> Floats:
@@ -51,22 +49,21 @@ class Heads:
         return with_ponds(section, self.seepage, water_table(section, self.flow.mesh.triangles, self.pressure_head))
 
     def pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
-        """Suction is not counted."""
-        head = self._locator.read(self._head_at_corners, x, y, soil)
-        return water_pressure(self.flow.section.water_unit_weight, head, y)
+        """Suction is negative. A material with no curve has none, as its capillary fringe is only a numerical one."""
+        head = self.flow.locator.read(self.state.head[self.flow.mesh.triangles.t.T], x, y, soil)
+        pressure = self.flow.section.water_unit_weight * (head - y)
+        return np.where(self.flow.has_curves[soil], pressure, np.maximum(pressure, 0.0))
 
     def water(self) -> WaterField:
         open_ground = all(boundary.kind != "closed" for boundary in self.seepage.boundaries)
         return WaterField(self.phreatic_line, self.pressure, open_ground)
 
-    @cached_property
-    def _locator(self) -> Locator:
-        return Locator(self.flow.mesh)
-
 
 def steady(section: Section, seepage: Seepage) -> Heads:
     """On the mesh of `[mesh] size`; or else on a first mesh, and again on one that is refined from its heads."""
     SEEPAGE.check(section)
+    if seepage.rain:
+        return _solved(layered_flow(section, seepage), seepage)
     lines = lines_to_follow(section, seepage)
     fixed_size = section.model.mesh.size
     mesh = generate(section, fixed_size or first_sizes(section, FIRST_ELEMENTS), lines)
@@ -76,6 +73,14 @@ def steady(section: Section, seepage: Seepage) -> Heads:
     sizes = adapted_sizes(section, mesh.triangles, _refinement_indicator(heads), REFINED_ELEMENTS)
     # The free surface lies among the finer elements of this mesh.
     return _steady_on(section, seepage, generate(section, sizes, lines), size_quantile=0.25)
+
+
+def layered_flow(section: Section, seepage: Seepage) -> Flow:
+    """On a mesh with thin layers under the ground. The fringe goes by the size of the elements under those."""
+    mesh = layered_mesh(section, lines_to_follow(section, seepage))
+    area = areas(mesh.triangles)
+    typical = np.quantile(area, 0.25, weights=area, method="inverted_cdf")
+    return Flow(section, mesh, float(np.sqrt(2 * typical)) / 2)
 
 
 def transient(start: Heads, key: str, times: Sequence[float], levels: Sequence[float], steps: int) -> Iterator[Heads]:
@@ -107,8 +112,11 @@ def transient(start: Heads, key: str, times: Sequence[float], levels: Sequence[f
 def _steady_on(section: Section, seepage: Seepage, mesh: SectionMesh, size_quantile: float) -> Heads:
     """With a capillary fringe of half the size of the element at this quantile."""
     element_size = float(np.sqrt(2 * np.quantile(areas(mesh.triangles), size_quantile)))
-    flow = Flow(section, mesh)
-    return Heads(flow, seepage, steady_state(flow, conditions(section, mesh, seepage), element_size / 2))
+    return _solved(Flow(section, mesh, element_size / 2), seepage)
+
+
+def _solved(flow: Flow, seepage: Seepage) -> Heads:
+    return Heads(flow, seepage, steady_state(flow, conditions(flow.section, flow.mesh, seepage), flow.least_fringe))
 
 
 def _refinement_indicator(heads: Heads) -> Floats:

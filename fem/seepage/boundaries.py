@@ -3,6 +3,8 @@
 under standing water, or at a given head      h = that level
 other open ground, and drains                 a possible seepage face: h <= y, and water leaves only where h = y
 the rest of the outline                       no flow
+
+Rain falls on the open ground. Where that is saturated, what it cannot take runs off, and is not seen again.
 """
 
 from typing import NamedTuple
@@ -25,6 +27,8 @@ class Conditions(NamedTuple):
     """NaN where it is not given."""
     may_seep: Mask
     """Water may leave here at zero pressure, and never enter."""
+    rain: Floats
+    """The flow that falls on each node of the open ground."""
 
 
 def lines_to_follow(section: Section, seepage: Seepage) -> list[Floats]:
@@ -75,6 +79,16 @@ def conditions(section: Section, mesh: SectionMesh, seepage: Seepage) -> Conditi
             )
         is_open[nodes] = boundary.kind != "closed"
         head[nodes] = np.nan if boundary.head is None else head_below(boundary.head, nodes)
-    if np.isnan(head).all():
+    if np.isnan(head).all() and not (seepage.rain or seepage.transient):
         raise ModelError("water.seepage: no water reaches the section; raise a level above its underside")
-    return Conditions(head, is_open & np.isnan(head))
+    may_seep = is_open & np.isnan(head)
+    return Conditions(head, may_seep, np.where(may_seep, seepage.rain * _catchments(mesh, on_ground), 0.0))
+
+
+def _catchments(mesh: SectionMesh, on_ground: Mask) -> Floats:
+    """The level width of ground that each node stands for."""
+    triangles = mesh.triangles
+    edges = triangles.facets[:, triangles.boundary_facets()]
+    edges = edges[:, on_ground[edges].all(axis=0)]
+    widths = np.abs(np.diff(triangles.p[0, edges], axis=0))[0]
+    return np.asarray(np.bincount(edges.ravel(), np.tile(widths / 2, 2), len(on_ground)), float)

@@ -1,4 +1,4 @@
-"""What an engineer reads from a steady flow: discharge, exit point, exit gradient and the flow net.
+"""What an engineer reads from a flow: discharge, exit point, exit gradient and the flow net.
 
     velocity = -k grad h        in saturated soil, by Darcy's law
 
@@ -14,7 +14,7 @@ from slipcheck.fem.seepage.boundaries import conditions
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.physics.pore_pressure import water_pressure
 from slipcheck.model.results.fields import Fields
-from slipcheck.model.results.seepage import SeepageResult
+from slipcheck.model.results.seepage import SeepageResult, WaterBalance
 
 AVERAGED_OVER = 0.05
 """The gradient is unbounded at a corner, so it is averaged within this share of the slope's height."""
@@ -22,22 +22,24 @@ LEAST_OUTFLOW = 1e-6
 """A node is an outlet if it passes more than this share of all the water that leaves."""
 
 
-def summary(heads: Heads) -> SeepageResult:
+def summary(heads: Heads, balance: WaterBalance | None = None) -> SeepageResult:
+    """`balance` is that so far, if the flow is transient. It then has no stream function."""
     flow = heads.flow
     state = heads.state
     mesh = flow.mesh.triangles
     edge_flows = flow.edge_flows(state.head, state.fringe).flow
     inflow = flow.inflow(edge_flows)
-    prescribed = np.isfinite(conditions(flow.section, flow.mesh, heads.seepage).head) | state.seeping
+    given = conditions(flow.section, flow.mesh, heads.seepage)
+    prescribed = np.isfinite(given.head) | state.seeping
 
     discharge = 0.0
-    imbalance = 0.0
+    imbalance = balance.imbalance if balance else 0.0
     outlet = np.zeros_like(prescribed)
-    is_still = np.ptp(state.head[prescribed]) < flow.section.tolerance
-    if not is_still:
-        discharge = float(inflow[prescribed & (inflow > 0)].sum())
-        leaving = float(-inflow[prescribed & (inflow < 0)].sum())
-        imbalance = float(np.divide(abs(discharge - leaving), discharge))
+    if balance or given.rain.any() or np.ptp(state.head[prescribed]) >= flow.section.tolerance:  # or else it is still
+        entering = float(inflow[prescribed & (inflow > 0)].sum() + given.rain[~prescribed].sum())
+        leaving = abs(float(inflow[prescribed & (inflow < 0)].sum()))
+        discharge = leaving if balance else entering
+        imbalance = imbalance if balance else float(np.divide(abs(entering - leaving), entering))
         outlet = prescribed & (inflow < -LEAST_OUTFLOW * leaving)
 
     exit_nodes = np.intersect1d(np.flatnonzero(outlet), mesh.boundary_nodes())
@@ -50,7 +52,7 @@ def summary(heads: Heads) -> SeepageResult:
         exit_gradient_at=exit_gradient_at,
         elements=mesh.nelements,
         phreatic_line=heads.phreatic_line,
-        fields=_fields(heads, edge_flows),
+        fields=_fields(heads, None if balance else edge_flows),
     )
 
 
@@ -72,7 +74,7 @@ def _exit_gradient(heads: Heads, prescribed: Mask, outlet: Mask) -> tuple[float 
     return float(averages.max()), (float(x), float(y))
 
 
-def _fields(heads: Heads, edge_flows: Floats) -> Fields:
+def _fields(heads: Heads, edge_flows: Floats | None) -> Fields:
     section = heads.flow.section
     mesh = heads.flow.mesh
 
@@ -83,8 +85,13 @@ def _fields(heads: Heads, edge_flows: Floats) -> Fields:
     at_nodes = {
         "total_head": head,
         "pore_pressure": water_pressure(section.water_unit_weight, head, mesh.nodes[:, 1]),
-        "stream_function": with_midside_nodes(_stream_function(heads, edge_flows)),
     }
+    if edge_flows is not None:
+        at_nodes["stream_function"] = with_midside_nodes(_stream_function(heads, edge_flows))
+    if heads.flow.has_curves.any():
+        counts = np.isin(np.arange(len(heads.flow.y)), mesh.triangles.t[:, heads.flow.has_curves[mesh.soil]])
+        suction = np.where(counts, heads.flow.suction(heads.state.head), 0.0)
+        at_nodes["suction"] = section.water_unit_weight * with_midside_nodes(suction)
     soils = section.soils[mesh.soil]
     saturated = heads.pressure_head[mesh.triangles.t].mean(axis=0) > 0
     in_elements = {

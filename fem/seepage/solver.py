@@ -1,8 +1,8 @@
 """Newton's method for the equations of `fem/seepage/flow.py`. At each node whose head is not prescribed,
 
-    r = sum of Q out of the node + (theta - theta_old) area / dt = 0
+    r = sum of Q out of the node + (theta - theta_old) area / dt - rain = 0
 
-by backward Euler, or with no second term in steady flow. Elsewhere r is the water that enters from outside. On a
+by backward Euler, or with no second term in steady flow. Elsewhere r is the other water that enters. On a
 possible seepage face either h = y and r <= 0, or h <= y and r = 0; each iteration revises which nodes are which.
 """
 
@@ -67,7 +67,7 @@ class _Linearised(NamedTuple):
 
 def steady_state(flow: Flow, conditions: Conditions, fringe: float) -> FlowState:
     """By continuation from a thick fringe down to this one, or to a thinner one where that changes the flow."""
-    level = np.nanmax(conditions.head)
+    level = np.nanmax(conditions.head) if not conditions.rain.any() else flow.section.top + flow.section.height
     height = flow.section.top - flow.section.bottom
     state = FlowState(np.full_like(flow.y, level), conditions.may_seep & (flow.y < level), FIRST_FRINGE * height)
     ratio = FASTEST_THINNING
@@ -109,7 +109,7 @@ def _newton(
     y = flow.y
     small_head = TOLERANCE * (flow.section.top - flow.section.bottom)
     allowed = small_head * LOOSER if loose else small_head
-    local_fringe = start.fringe * flow.node_fringe_share
+    local_fringe = flow.suction_scale(start.fringe)
     given = np.isfinite(conditions.head)
     head = np.where(given, conditions.head, start.head)
     seeping = start.seeping & conditions.may_seep
@@ -117,7 +117,7 @@ def _newton(
     last_step = np.zeros(len(y))
     for _ in range(ITERATIONS):
         head = np.where(seeping, y, head)
-        equations = _linearise(flow, head, start.fringe, time)
+        equations = _linearise(flow, head, start.fringe, conditions.rain, time)
 
         was_seeping = seeping
         takes_no_water_in = equations.residual < small_head * equations.row_size * 1e-3
@@ -125,10 +125,12 @@ def _newton(
         seeping = conditions.may_seep & np.where(seeping, takes_no_water_in, under_pressure)
         prescribed = given | seeping
 
-        change = _solve(equations, prescribed, np.where(seeping, y - head, 0.0))
+        change = _solve(
+            equations, prescribed, np.where(seeping, y - head, 0.0), flow.elimination_rank if time else None
+        )
         if change is None:
             return None
-        new = np.where(prescribed, head + change, _limited(flow, head, head + change, local_fringe))
+        new = np.where(prescribed, head + change, _limited(flow, head, change, local_fringe, bool(time)))
         step = new - head
 
         # A node that jumps to and fro across a kink, such as a change of upstream side, takes shorter steps.
@@ -144,9 +146,9 @@ def _newton(
     return None
 
 
-def _linearise(flow: Flow, head: Floats, fringe: float, time: _TimeStep | None) -> _Linearised:
-    flows, by_drop, by_upstream, upstream = flow.edge_flows(head, fringe)
-    residual = flow.inflow(flows)
+def _linearise(flow: Flow, head: Floats, fringe: float, rain: Floats, time: _TimeStep | None) -> _Linearised:
+    flows, by_drop, by_upstream, upstream, by_downstream, downstream = flow.edge_flows(head, fringe)
+    residual = flow.inflow(flows) - rain
     diagonal = np.zeros(len(head))
     if time:
         stored, capacity = flow.storage(head, fringe)
@@ -155,21 +157,32 @@ def _linearise(flow: Flow, head: Floats, fringe: float, time: _TimeStep | None) 
     i = flow.first
     j = flow.second
     nodes = np.arange(len(head))
+    by_i = by_drop + np.where(downstream == i, by_downstream, 0.0)
+    by_j = np.where(downstream == j, by_downstream, 0.0) - by_drop
     rows = np.r_[i, i, i, j, j, j, nodes]
     columns = np.r_[i, j, upstream, i, j, upstream, nodes]
-    values = np.r_[by_drop, -by_drop, by_upstream, -by_drop, by_drop, -by_upstream, diagonal]
+    values = np.r_[by_i, by_j, by_upstream, -by_i, -by_j, -by_upstream, diagonal]
     row_size = np.asarray(np.bincount(rows, np.abs(values)), float)
     return _Linearised(residual, rows, columns, values, row_size)
 
 
-def _solve(equations: _Linearised, prescribed: Mask, prescribed_change: Floats) -> Floats | None:
-    """Newton's change of head, or None if the matrix is singular. A prescribed node has a row of the identity."""
+def _solve(equations: _Linearised, prescribed: Mask, prescribed_change: Floats, rank: Ints | None) -> Floats | None:
+    """Newton's change of head, or None if the matrix is singular. A prescribed node has a row of the identity.
+
+    Storage makes the diagonal of a time step strong. So its nodes can be eliminated by a `rank` that is found once,
+    which takes a third of the time.
+    """
     residual, rows, columns, values, row_size = equations
     values = np.where(prescribed[rows], 0.0, values) / row_size[rows]
     values[-len(residual) :][prescribed] = 1.0
-    matrix = coo_array((values, (rows, columns))).tocsc()
+    right_side = np.where(prescribed, prescribed_change, -residual / row_size)
     try:
-        change: Floats = splu(matrix).solve(np.where(prescribed, prescribed_change, -residual / row_size))
+        if rank is None:
+            change: Floats = splu(coo_array((values, (rows, columns))).tocsc()).solve(right_side)
+        else:
+            matrix = coo_array((values, (rank[rows], rank[columns]))).tocsc()
+            factors = splu(matrix, "NATURAL", diag_pivot_thresh=0.01, relax=1, panel_size=1)
+            change = factors.solve(right_side[np.argsort(rank)])[rank]
     except RuntimeError as error:  # a singular matrix, unless it is this
         if is_out_of_memory(error):
             raise
@@ -177,10 +190,13 @@ def _solve(equations: _Linearised, prescribed: Mask, prescribed_change: Floats) 
     return change if np.isfinite(change).all() else None
 
 
-def _limited(flow: Flow, old: Floats, new: Floats, fringe: Floats) -> Floats:
+def _limited(flow: Flow, old: Floats, change: Floats, fringe: Floats, stores: bool) -> Floats:
     """The new heads, kept from making any node much drier or wetter than it was."""
     suction = flow.suction(old)
     most_suction = np.where(suction > 0, (suction + fringe) * SUCTION_RATIO - fringe, FIRST_SUCTION * fringe)
     least_suction = (suction + fringe) / SUCTION_RATIO - fringe
+    if stores:
+        by_content = flow.wetted(old, change)
+        least_suction = np.where(np.isnan(by_content), least_suction, by_content)
     highest = np.where(least_suction > 0, flow.y - least_suction, np.inf)
-    return np.asarray(np.clip(new, flow.y - most_suction, highest))
+    return np.asarray(np.clip(old + change, flow.y - most_suction, highest))

@@ -18,6 +18,7 @@ from slipcheck.model.readers.starters import starter_model
 from slipcheck.model.results.factors import BoundResult, ReductionResult, Result, SliceResult, StressResult
 from slipcheck.model.results.piles import PileResult
 from slipcheck.model.schema.dam import Boundary, Dam, Hilf, Required, Requirements, Seepage
+from slipcheck.model.schema.flow import Gardner, Transient, VanGenuchten
 from slipcheck.model.schema.ground import Ground, Slope, Stratum
 from slipcheck.model.schema.inputs import Interslice, Material, MeshSettings, Region, Search, TensionCrack
 from slipcheck.model.schema.loads import LineLoad, Load, Water
@@ -56,6 +57,7 @@ __all__ = [
     "Design",
     "Facing",
     "Fill",
+    "Gardner",
     "Ground",
     "HandCheck",
     "HeadLoad",
@@ -95,6 +97,8 @@ __all__ = [
     "Study",
     "Surface",
     "TensionCrack",
+    "Transient",
+    "VanGenuchten",
     "Water",
     "accuracy_study",
     "bounds",

@@ -189,7 +189,7 @@ def reinforcement(
 
 @app.command()
 def seepage(file: ModelFile, out: Out = None, as_json: Json = False) -> None:
-    """Steady seepage: discharge, exit gradient and the flow net."""
+    """Seepage: discharge, exit gradient and the flow net; if it is transient, F against time."""
     from slipcheck.cli.terminal import report
 
     report(lambda model, progress: slipcheck.seepage(model, progress=progress), file, out, as_json)

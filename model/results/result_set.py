@@ -17,7 +17,7 @@ from slipcheck.model.results.modes import Mode
 from slipcheck.model.results.piles import AnyPileResult, DesignScan, PileCurve, PileResult
 from slipcheck.model.results.readings import Survey
 from slipcheck.model.results.reinforcement import BackCalculation, ReinforcementForces
-from slipcheck.model.results.seepage import SeepageResult
+from slipcheck.model.results.seepage import History, SeepageResult
 from slipcheck.model.results.stages import StageSummary
 from slipcheck.model.schema.inputs import Inputs
 
@@ -35,6 +35,8 @@ class ResultSet:
     displacement_curve: Mapping[str, Array] | None = field(default=None, repr=False)
     """With no piles: `factor`, and the greatest `displacement` as the strength is reduced."""
     seepage: SeepageResult | None = None
+    history: History | None = None
+    """Of a transient flow. All else is at its `time`."""
     dam: DamResult | None = None
     design: DesignScan | None = None
     reinforcement: tuple[ReinforcementForces, ...] = ()

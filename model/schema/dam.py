@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from slipcheck.model.schema.flow import Levels, Transient
 from slipcheck.model.schema.table import Table
 from slipcheck.model.schema.values import Angle, Face, Many, NonNegative, Number, Points, Positive
 
@@ -14,11 +15,14 @@ class Boundary(Table):
     line: Annotated[Points, Field(min_length=2)]
     kind: Literal["head", "drain", "closed"] = "head"
     head: Number | None = None
+    varying_head: Levels | None = None
 
     @model_validator(mode="after")
     def _check_head(self) -> Self:
         if (self.kind == "head") != (self.head is not None):
             raise ValueError("give either head, or kind = 'drain' or 'closed'")
+        if self.varying_head and self.head is None:
+            raise ValueError("varying_head needs head, its value at the start; add that, or remove it")
         return self
 
 
@@ -28,11 +32,31 @@ class Seepage(Table):
     left_level: Number | None = None
     right_level: Number | None = None
     boundaries: Many[Boundary] = ()
+    rain: NonNegative = 0
+    """Steady, on a unit of level area."""
+    transient: Transient | None = None
+
+    @property
+    def has_source(self) -> bool:
+        """Whether there is water for a steady flow."""
+        levels = (self.left_level, self.right_level, *(boundary.head for boundary in self.boundaries))
+        return any(level is not None for level in levels) or self.rain > 0
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        if self.left_level is None and self.right_level is None and all(b.head is None for b in self.boundaries):
-            raise ValueError("has no water; give left_level, right_level, or a boundary with a head")
+        start = self.transient
+        if not (self.has_source or (start and (start.initial_water_table or start.initial_max_suction is not None))):
+            other = "transient.initial_water_table or initial_max_suction" if start else "rain"
+            raise ValueError(f"has no water; give left_level, right_level, a boundary with a head, or {other}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_changes(self) -> Self:
+        for key in ("left_level", "right_level"):
+            if getattr(self.transient, key, None) and getattr(self, key) is None:
+                raise ValueError(f"transient.{key} needs {key} here, its value at the start; add it")
+        if not self.transient and any(boundary.varying_head for boundary in self.boundaries):
+            raise ValueError("varying_head needs [water.seepage.transient]; add that table, with a duration")
         return self
 
 

@@ -22,6 +22,7 @@ from slipcheck.model.laws.power import Power
 from slipcheck.model.laws.shansep import Shansep
 from slipcheck.model.laws.typed import EnvelopePoints
 from slipcheck.model.schema.dam import ConsolidatedUndrained, Dam, Hilf
+from slipcheck.model.schema.flow import Gardner, RelativePermeabilities, VanGenuchten, WaterContents
 from slipcheck.model.schema.ground import Ground, Slope, Stratum
 from slipcheck.model.schema.ground import Region as Region
 from slipcheck.model.schema.loads import LineLoad, Load, OneOrTwoLines, Water
@@ -81,6 +82,10 @@ class Material(Table):
     reduced: bool = True
     specific_storage: NonNegative | None = None
     specific_yield: Share | None = None
+    van_genuchten: VanGenuchten | None = None
+    gardner: Gardner | None = None
+    water_content: WaterContents | None = None
+    relative_permeability: RelativePermeabilities | None = None
     b_bar: Share | None = None
     hilf: Hilf | None = None
     undrained_cohesion: NonNegative | None = None
@@ -169,6 +174,20 @@ class Material(Table):
             raise ValueError("p_y_curves must go from the top down; give each a greater depth than the one before")
         return self
 
+    @property
+    def has_suction_curve(self) -> bool:
+        """Whether it says how its permeability falls with suction."""
+        return bool(self.van_genuchten or self.gardner or self.relative_permeability)
+
+    @model_validator(mode="after")
+    def _check_suction_curves(self) -> Self:
+        for rivals in (("van_genuchten", "gardner", "relative_permeability"), ("van_genuchten", "water_content")):
+            if len(given := [key for key in rivals if getattr(self, key)]) > 1:
+                raise ValueError(f"has both {given[0]} and {given[1]}; keep one")
+        if self.water_content and not self.has_suction_curve:
+            raise ValueError("water_content needs relative_permeability or gardner; add one, or use van_genuchten")
+        return self
+
     @model_validator(mode="after")
     def _check_water(self) -> Self:
         if self.water is not None and self.ru is not None:
@@ -253,6 +272,8 @@ class Inputs(Table):
     format: int = 1
     title: str = ""
     units: Literal["SI", "US", "tonne"] = "SI"
+    time_unit: Literal["s", "min", "h", "d", "yr"] | None = None
+    """Of plain times and rates. Where they all came with units of their own, reading sets it to seconds."""
     materials: Annotated[Mapping[str, Material], Field(min_length=1), AfterValidator(ReadOnly)]
     regions: Many[Region] = ()
     """Given, or made from `slope` or `ground`. Empty only in a hand check of piles, where each row has its layers."""

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from slipcheck.model.quantities import ANGLE, RATE, STRESS, unit_name
+from slipcheck.model.quantities import ANGLE, RATE, STRESS, TIME, unit_name
 from slipcheck.model.schema.dimensions import dimensions_of
 from slipcheck.model.units import UNITS
 
@@ -14,6 +14,6 @@ def unit_of(table: BaseModel, key: str, system: str) -> str | None:
         return None
     if isinstance(getattr(table, key, None), float):
         dimensions = (dimensions[1], dimensions[1])
-    usual = {STRESS: UNITS[system].stress, ANGLE: "°", RATE: f"{UNITS[system].length}/time"}
+    usual = {STRESS: UNITS[system].stress, ANGLE: "°", TIME: "time", RATE: f"{UNITS[system].length}/time"}
     names = dict.fromkeys(usual.get(dimension) or unit_name(dimension, system) for dimension in dimensions)
     return ", ".join(names).translate(str.maketrans("23", "²³"))

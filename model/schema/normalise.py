@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from slipcheck.model import limits, numerals
 from slipcheck.model.errors import ModelError, Place, Problem, matched, nearest, place_text, suggest
-from slipcheck.model.quantities import RATE, Dimension, converted, unit_name
+from slipcheck.model.quantities import RATE, TIME, Dimension, converted, in_time_unit, unit_name
 from slipcheck.model.schema.annotations import Holds, holds_of
 from slipcheck.model.schema.dimensions import LINES, dimensions_of
 from slipcheck.model.units import UNITS
@@ -43,6 +43,11 @@ class Normaliser:
         self._materials: list[str] = []
         self._rates: dict[bool, Place] = {}
         """The first rate with a unit, and the first without."""
+        self._time_unit: str | None = None
+        self._is_timed = False
+        """Whether there is rain or a time, with which the unit of every rate matters."""
+        self._unitless: list[Place] = []
+        """The times and rates that are plain numbers other than zero."""
         self._decimal_comma = False
         self._doubtful: list[tuple[Place, str]] = []
         self._files = 0
@@ -64,11 +69,18 @@ class Normaliser:
             system = matched(str(given.get("units", "SI")), UNITS)
             self._system = system if system in UNITS else "SI"  # the schema refuses any other
             self._materials = [*map(str, given["materials"])] if isinstance(given.get("materials"), Mapping) else []
+            choices = holds_of(table)["time_unit"].choices
+            self._time_unit = unit if (unit := matched(str(given.get("time_unit")), choices)) in choices else None
         found = self._table(table, given, ())
+        if self._is_timed and self._system and given.get("time_unit") is None:
+            found["time_unit"] = "s"
+            for place in self._unitless:
+                text = "has no unit; write it as in '3 d', '20 mm/h' or '1e-6 m/s', or set time_unit for plain numbers"
+                self._report(place, text, "no_time_unit")
         for place, numeral in self._doubtful if self._decimal_comma else ():
             why = f"{numerals.both_readings(numeral)}, as other numbers here have decimal commas; use points throughout"
             self._report(place, why)
-        if len(self._rates) == 2 and self._system:
+        if len(self._rates) == 2 and self._system and not found.get("time_unit"):
             self.notes.append(
                 f"{place_text(self._rates[True])} has a unit and {place_text(self._rates[False])} has none, "
                 f"so plain rates are taken in {unit_name(RATE, self._system)}"
@@ -159,8 +171,12 @@ class Normaliser:
             return [self._numbers(item, dimensions, (*place, index), depth + 1) for index, item in enumerate(items)]
         column = 1 if depth == 0 else place[-1]
         dimension = dict(enumerate(dimensions)).get(int(column), dimensions[0]) if dimensions else None
-        if dimension == RATE and value is not None:
-            self._rates.setdefault(isinstance(value, str) and bool(numerals.split(value)[1]), place)
+        if dimension in (RATE, TIME) and value is not None:
+            has_unit = isinstance(value, str) and bool(numerals.split(value)[1])
+            self._rates.setdefault(has_unit, place)
+            if value not in (0, "0"):
+                self._is_timed |= dimension == TIME or place[-1] == "rain"
+                self._unitless += [] if has_unit else [place]
         try:
             if isinstance(value, bool):
                 raise ValueError("should be a number, not true or false")
@@ -186,7 +202,8 @@ class Normaliser:
             raise ValueError(f"'{text[:60]}' is not a plain number; write it as in 1234.5")
         if self._system is None:
             raise ValueError("a unit is converted to the model's units; give this table to Model as a dict")
-        return converted(value, unit[:60], dimension, self._system)
+        value = converted(value, unit[:60], dimension, self._system)
+        return in_time_unit(value, dimension, self._time_unit or "s") if dimension in (RATE, TIME) else value
 
 
 def _as_name(value: Any) -> Any:

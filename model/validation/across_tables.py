@@ -13,6 +13,7 @@ from slipcheck.model.geometry.layout import strata_of
 from slipcheck.model.schema.inputs import Inputs
 from slipcheck.model.schema.loads import Water
 from slipcheck.model.section import Section
+from slipcheck.model.validation.flow import problems_of_flow
 from slipcheck.model.validation.readings import problems_of_readings
 
 HAND_CHECK_KEYS = {"format", "title", "units", "materials", "regions", "piles", "design", "reading_notes"}
@@ -39,7 +40,8 @@ def check_whole(model: Inputs) -> None:
             # Past the frozen fields, and not among those that are set, so that a copy with other keys makes its own.
             model.__dict__["regions"] = strata_of(model).regions
             model.model_fields_set.discard("regions")
-        refuse(_drawdown_lines(section_at_end(model)))
+        section = section_at_end(model)
+        refuse([*_drawdown_lines(section), *problems_of_flow(section)])
     refuse(problems_of_readings(model))
 
 

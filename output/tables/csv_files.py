@@ -7,6 +7,7 @@ from slipcheck.model.findings import unsafe_text
 from slipcheck.model.results.factors import Result, SliceResult
 from slipcheck.model.results.result_set import ResultSet
 from slipcheck.output.tables.dam import compared_slides
+from slipcheck.output.tables.history import history_rows
 from slipcheck.output.tables.readings import difference_rows, fit_rows
 from slipcheck.output.text import Row
 
@@ -88,6 +89,7 @@ TABLES: dict[str, Callable[[ResultSet], Iterable[Row]]] = {
     "differences": difference_rows,
     "dam": _dam,
     "stages": _stages,
+    "time": history_rows,
     "layers": _layers,
     "layer_slices": _layer_slices,
 }

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from slipcheck.comparisons.piles.limits import factors_at_limits, pile_checks
 from slipcheck.comparisons.verdict.findings import findings_on
 from slipcheck.comparisons.verdict.requirements import verdict_on
+from slipcheck.comparisons.verdict.times import when
 from slipcheck.model.errors import point_text
 from slipcheck.model.results.pile_3d import every_curve
 from slipcheck.model.results.result_set import ResultSet
@@ -17,6 +18,7 @@ from slipcheck.output.tables.blocks import (
     heading,
 )
 from slipcheck.output.tables.factors import factor_table
+from slipcheck.output.tables.history import history_blocks
 from slipcheck.output.tables.pile_design import design_scan
 from slipcheck.output.tables.readings import survey_blocks
 from slipcheck.output.tables.stages import stage_blocks
@@ -36,7 +38,8 @@ def comparison(results: ResultSet) -> Iterator[Block]:
     if _modes_say_more(results):
         yield mode_table(results.modes, units)
     if results.seepage:
-        yield _seepage(results.seepage, units)
+        yield from history_blocks(results)
+        yield _seepage(results, results.seepage, units)
     if results.results:
         yield factor_table(results)
     if results.convergence:
@@ -70,12 +73,13 @@ def _modes_say_more(results: ResultSet) -> bool:
     return len(results.modes) > 1 or any((mode.method, mode.surface) not in listed for mode in results.modes)
 
 
-def _seepage(seepage: SeepageResult, units: Units) -> Text:
-    discharge = f"{seepage.discharge:.4g} {units.length}2 per unit time"
+def _seepage(results: ResultSet, seepage: SeepageResult, units: Units) -> Text:
+    discharge = f"{seepage.discharge:.4g} {units.length}2 per {results.model.time_unit or 'unit time'}"
     found = [f"discharge {discharge} (in and out agree to {seepage.imbalance:.0e})"]
     if seepage.exit_elevation is not None:
         found.append(f"water leaves up to y = {seepage.exit_elevation:.3f}")
     if seepage.exit_gradient_at:
         x, y = seepage.exit_gradient_at
         found.append(f"exit gradient {seepage.exit_gradient:.3g} near {point_text(round(x, 1), round(y, 1))}")
-    return Text(f"Seepage on {seepage.elements:,} elements: {'; '.join(found)}")
+    subject = f"Seepage at {when(results)}," if results.history else "Seepage"
+    return Text(f"{subject} on {seepage.elements:,} elements: {'; '.join(found)}")

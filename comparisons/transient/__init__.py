@@ -1,0 +1,1 @@
+"""Water that changes with time: F at each time, and the section at the worst."""
