@@ -23,6 +23,9 @@ TOLERANCE = 1e-8
 """On the change of head in an iteration, as a share of the section's full height."""
 LOOSER = 1e4
 """The factor on that tolerance for a time step, and for a fringe that only leads on to a thinner one."""
+LOST_WATER = 5e-4
+MOST_POLISHING = 8
+"""A time step takes up to this many more iterations while it loses over that share of the water that moves."""
 
 FIRST_FRINGE = 90
 """In heights of the section. So thick a fringe leaves kr near 1 everywhere, and the equations nearly linear."""
@@ -115,6 +118,8 @@ def _newton(
     seeping = start.seeping & conditions.may_seep
     relaxation = np.ones(len(y))
     last_step = np.zeros(len(y))
+    settled = None
+    polished = 0
     for _ in range(ITERATIONS):
         head = np.where(seeping, y, head)
         equations = _linearise(flow, head, start.fringe, conditions.rain, time)
@@ -129,7 +134,7 @@ def _newton(
             equations, prescribed, np.where(seeping, y - head, 0.0), flow.elimination_rank if time else None
         )
         if change is None:
-            return None
+            break
         new = np.where(prescribed, head + change, _limited(flow, head, change, local_fringe, bool(time)))
         step = new - head
 
@@ -142,8 +147,20 @@ def _newton(
         # The head of dry soil matters, and is determined, less the drier it is.
         error = np.abs(step) / (1 + flow.suction(new) / local_fringe) ** 2
         if error.max() < allowed and (seeping == was_seeping).all():
-            return FlowState(head, seeping, start.fringe)
-    return None
+            settled = FlowState(head, seeping, start.fringe)
+            polished += 1
+            if not time or polished > MOST_POLISHING or _keeps_its_water(flow, settled, conditions, time):
+                break
+    return settled
+
+
+def _keeps_its_water(flow: Flow, state: FlowState, conditions: Conditions, time: _TimeStep) -> bool:
+    """Near saturation a head can be right to a millimetre, and the flow still wrong."""
+    storing = (flow.storage(state.head, state.fringe)[0] - time.stored_before) / time.duration
+    needed = flow.inflow(flow.edge_flows(state.head, state.fringe).flow) + storing
+    free = np.isnan(conditions.head) & ~state.seeping
+    lost = (needed - conditions.rain)[free].sum()
+    return bool(abs(lost) <= LOST_WATER * (np.abs(needed).sum() + np.abs(storing).sum()) / 2)
 
 
 def _linearise(flow: Flow, head: Floats, fringe: float, rain: Floats, time: _TimeStep | None) -> _Linearised:
