@@ -9,6 +9,7 @@ strains alone. Anything else, such as running out of iterations, is undecided an
 See docs/theory/interior-point.md.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -17,7 +18,7 @@ import numpy as np
 from slipcheck.fem.plasticity.plane_strain import PlaneStrainSpace
 from slipcheck.fem.plasticity.reduced_strength import FULL_STRENGTH, Reduction
 from slipcheck.fem.plasticity.stress_space import StressSpace
-from slipcheck.fem.solvers.interior_point import FACTORS, Iterate, iterates
+from slipcheck.fem.solvers.interior_point import FACTORS, USUAL, Iterate, OnCurves, iterates
 from slipcheck.fem.solvers.newton import equilibrate, work
 from slipcheck.fem.system import State, System
 from slipcheck.model.arrays import Floats
@@ -29,6 +30,10 @@ WIDTH = 2e-3
 WIDEST = 1e-2
 """The widest bracket that still counts as an answer."""
 ITERATIONS = 100
+STARTS_ON_CURVES = ((45, USUAL), (55, OnCurves(farthest=np.inf)), (ITERATIONS, OnCurves(reach=1.0)))
+"""With a curved envelope, the most iterations of each start, and its settings."""
+NEW_GUESS = 3
+"""A new start is within this ratio of the last, since an iteration that is lost can run to either end of FACTORS."""
 NEAR_CRITICAL = 0.02
 """At a duality gap above this, the mechanism is still a blend of all those that come within a few percent."""
 _LIKELY_CAUSES = "look for an overhang, pore pressure above the overburden, or a vertical face in cohesionless soil"
@@ -96,7 +101,7 @@ def collapse_in(
     """As `find_collapse`, in two dimensions or three. After `patience` iterations, a bracket within WIDEST will do."""
     least_factor, greatest_factor = FACTORS
     bracket = _Bracket(space, load, load_size, width)
-    for count, iterate in enumerate(islice(iterates(space, load, guess, width), ITERATIONS), 1):
+    for count, iterate in enumerate(_candidates(space, load, guess, width, bracket), 1):
         progress(f"iteration {count}")
         bracket.narrow(iterate)
         if bracket.stable_factor >= greatest_factor:
@@ -112,6 +117,13 @@ def collapse_in(
     found = bracket.as_found()
     low, high = sorted((found.stable_factor, found.collapse_factor))
     return replace(found, stable_factor=low, collapse_factor=high)
+
+
+def _candidates(space: StressSpace, load: Floats, guess: float, width: float, bracket: "_Bracket") -> Iterator[Iterate]:
+    """On a curved envelope, an iteration that has lost its way starts again from what the bracket has learnt."""
+    for most, settings in STARTS_ON_CURVES if space.is_curved else ((ITERATIONS, USUAL),):
+        yield from islice(iterates(space, load, guess, width, settings), most)
+        guess = float(np.clip(bracket.estimate or guess, guess / NEW_GUESS, guess * NEW_GUESS))
 
 
 class _Bracket:
@@ -139,6 +151,13 @@ class _Bracket:
             # The dissipation caps the forces, and larger ones have since been found in balance, as in a short socket.
             self.collapse_factor = np.inf
 
+    @property
+    def estimate(self) -> float:
+        """Of the collapse factor, whether or not either end has been shown. It is zero before the first iterate."""
+        if self._last is None:
+            return 0.0
+        return float(min(self.collapse_factor, max(self.stable_factor, self._last.kinematic_factor)))
+
     def is_within(self, width: float) -> bool:
         return self.collapse_factor <= self.stable_factor * (1 + width)
 
@@ -157,8 +176,7 @@ class _Bracket:
             reason += f"; {_LIKELY_CAUSES}"
         if self._last is None:
             return NoAnswer(reason, "undecided")
-        estimate = min(self.collapse_factor, max(self.stable_factor, self._last.kinematic_factor))
-        so_far = replace(self.as_found(), collapse_factor=float(estimate), mechanism=self._last.mechanism)
+        so_far = replace(self.as_found(), collapse_factor=self.estimate, mechanism=self._last.mechanism)
         return Undecided(reason, "undecided", so_far)
 
     def _test_stresses(self, iterate: Iterate) -> None:

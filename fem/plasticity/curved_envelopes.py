@@ -150,31 +150,52 @@ def _every_other(outline: Floats, count: int, first: int, half: Floats) -> int:
 
 
 @kernel
-def chords(curves: ReducedCurves, p: Floats, reach: Floats) -> Chords:
-    """`reach` is (2, points). The tension cut-off is left out, as it has a cone of its own."""
+def _nearest_line(outline: Floats, count: int, sin_phi: float) -> int:
+    """The line of the outline whose slope is nearest."""
+    low = 0
+    high = count - 1
+    while low < high:
+        middle = (low + high) // 2
+        if outline[SIN_PHI, middle] + outline[SIN_PHI, middle + 1] > 2 * sin_phi:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def chords(curves: ReducedCurves, p: Floats, reach: Floats, last_row: Ints) -> Chords:
+    """The tension cut-off is left out, as it has a cone of its own. `reach` and `last_row` are (2, points).
+
+    Lines come and go as F changes, which could swap the two cones under the solver's feet. So the cone with the shorter
+    reach, which is the nearer to yield, is always dealt the line that it had last time.
+    """
     shape = reach.shape
     found = Chords(np.empty(shape, dtype=np.int64), np.empty(shape), np.empty(shape), np.empty(shape))
     outline, rows = empty_outline(curves)
     halves = np.empty((2, *outline.shape))
     firsts = np.zeros(2, dtype=np.int64)
     counts = np.zeros(2, dtype=np.int64)
+    count = 0
     for i in range(len(p)):
         if starts_anew(curves, i):
             count = draw_outline(curves, i, np.inf, outline, rows)
-            for cone in range(2):
-                # Counted from the last line: those that come and go as F changes are mostly the steepest.
-                firsts[cone] = max(count - 1 - cone, 0) % 2
-                counts[cone] = _every_other(outline, count, firsts[cone], halves[cone])
+            for parity in range(2):
+                firsts[parity] = min(parity, count - 1)
+                counts[parity] = _every_other(outline, count, firsts[parity], halves[parity])
+        leading = int(reach[1, i] < reach[0, i])
+        kept = _nearest_line(outline, count, curves.lines[last_row[leading, i], 2])
         for cone in range(2):
-            half = halves[cone]
+            parity = (kept + cone + leading) % 2
+            half = halves[parity]
             low = p[i] - reach[cone, i]
             high = p[i] + reach[cone, i]
-            steep = _line_at(half, counts[cone], low)
-            flat = _line_at(half, counts[cone], high)
+            steep = _line_at(half, counts[parity], low)
+            flat = _line_at(half, counts[parity], high)
             slope = half[SIN_PHI, steep]
             if flat != steep:
                 slope = (_radius(half, flat, high) - _radius(half, steep, low)) / (high - low)
-            found.row[cone, i] = rows[firsts[cone] + 2 * _line_at(half, counts[cone], p[i])]
+            found.row[cone, i] = rows[firsts[parity] + 2 * _line_at(half, counts[parity], p[i])]
             found.intercept[cone, i] = half[K, steep] + (half[SIN_PHI, steep] - slope) * low
             found.slope[cone, i] = slope
             found.curvature[cone, i] = (half[SIN_PHI, steep] - half[SIN_PHI, flat]) / (2 * reach[cone, i])

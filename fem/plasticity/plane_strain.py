@@ -74,8 +74,8 @@ class PlaneStrainSpace(StressSpace):
         of_straight_cones = np.r_[np.tile(points[self._soil], 2), np.tile(points[self._springs], 2)][self._has_cone]
         self.owner = np.r_[of_straight_cones, curved, curved]
         self._curved_cones = slice(len(of_straight_cones), None)
-        self._is_curved = len(curved) > 0
-        self._straightened: _Straightened
+        self.is_curved = len(curved) > 0
+        self._straightened: _Straightened | None = None
         """Only a space that `near` has made has it, and so only that has the `cones` of a curve."""
 
     def rough_factor(self) -> float:
@@ -93,11 +93,12 @@ class PlaneStrainSpace(StressSpace):
 
     def near(self, stress: Floats, reach: Floats, factor: float) -> Self:
         """Each curved envelope is replaced by two chords, which lie inside it for as long as p stays within reach."""
-        curves = self.limits(factor).curves if self._is_curved else None
+        curves = self.limits(factor).curves if self.is_curved else None
         if curves is None:
             return self
         own_reach = reach[self._curved_cones].reshape(2, -1)
-        row, intercept, slope, curvature = chords(curves, stress[0, curves.points], own_reach)
+        last_row = self._straightened.row if self._straightened else np.array([curves.first_line] * 2)
+        row, intercept, slope, curvature = chords(curves, stress[0, curves.points], own_reach, last_row)
         k, sin_phi = curves.line(row)
         near = copy(self)
         near._straightened = _Straightened(row, intercept - k, slope - sin_phi)
@@ -112,6 +113,7 @@ class PlaneStrainSpace(StressSpace):
         intercept = np.concatenate([k, tensile, widening - least, widening + greatest])[self._has_cone]
         slope = np.concatenate([sin_phi, np.ones(len(k)), np.ones(len(least)), -np.ones(len(least))])[self._has_cone]
         if limits.curves:
+            assert self._straightened
             k, sin_phi = limits.curves.line(self._straightened.row)
             intercept = np.concatenate([intercept, k + self._straightened.more_intercept], axis=None)
             slope = np.concatenate([slope, sin_phi + self._straightened.more_slope], axis=None)

@@ -38,6 +38,8 @@ class StressSpace(ABC):
     """(components, points) under the load, with nothing yielding."""
     scale: Floats
     """(points) the order of size of each stress or force."""
+    is_curved = False
+    """Whether any envelope is. Its `cones` are then known only `near` a stress."""
     curvature: Floats | None = None
     """(cones) how fast the slope falls as the point's first component rises, if `near` has straightened any."""
     longest_x_step = 0.7

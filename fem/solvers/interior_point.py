@@ -36,6 +36,18 @@ CENTRAL_BAND = 10
 """The correctors bring each complementarity product within this factor of the mean."""
 
 
+class OnCurves(NamedTuple):
+    """Settings that only a curved envelope has. They change the path of the iteration, and not where it ends."""
+
+    reach: float = 0.6
+    """Of a chord, far from yield, as a share of p. A shorter one misses corners, and a longer one is slow."""
+    farthest: float = 0.12
+    """Of the anchor from x. F changes the shape of a curve, so its linearisation holds over less than a line's."""
+
+
+USUAL = OnCurves()
+
+
 class Iterate(NamedTuple):
     stress: Floats
     static_factor: float
@@ -47,16 +59,21 @@ class Iterate(NamedTuple):
     """The duality gap, which estimates the relative distance from collapse."""
 
 
-def iterates(space: StressSpace, load: Floats, guess: float, width: float) -> Iterator[Iterate]:
+def iterates(
+    space: StressSpace, load: Floats, guess: float, width: float, on_curves: OnCurves = USUAL
+) -> Iterator[Iterate]:
     """Iterates from F = `guess`, whose two factors end up about `width` apart. Ends only if the arithmetic fails."""
     anchor = -np.log(guess)
+    space = space.near(space.elastic_stress, _first_reach(space), guess)
     point = _starting_point(space, guess)
     # Holding the gap here lets full steps clear the residuals before the matrix loses its condition.
     least_gap = width / 20
     while True:
-        anchor = _moved_anchor(anchor, point, width)
+        anchor = _moved_anchor(anchor, point, width, on_curves if space.is_curved else None)
         try:
             with np.errstate(all="raise", under="ignore"):
+                if space.is_curved:
+                    space = space.near(point.stress, on_curves.reach * _reach(space, point), np.exp(-anchor))
                 point = _next_point(NewtonEquations(space, load, point, anchor), point, least_gap)
         except ArithmeticError:
             return
@@ -71,10 +88,9 @@ def iterates(space: StressSpace, load: Floats, guess: float, width: float) -> It
 
 def _starting_point(space: StressSpace, factor: float) -> Point:
     """The elastic stresses, with each cone widened until they are well inside it, and s o z the same in all."""
-    pressure = space.elastic_stress[0, space.owner]
-    reach = 0.1 * np.abs(pressure) + 1e-3 * space.scale[space.owner]
-    intercept, slope = space.near(space.elastic_stress, reach, factor).cones(factor)
+    intercept, slope = space.cones(factor)
     slack = space.into_cones(slope, space.elastic_stress)
+    pressure = space.elastic_stress[0, space.owner]
     radius = space.algebra.spread(slack)
     margin = 0.15 * (radius + np.abs(pressure)) + 1e-3 * space.scale[space.owner]
     slack[0] = np.maximum(radius, intercept + slack[0]) + margin
@@ -82,7 +98,22 @@ def _starting_point(space: StressSpace, factor: float) -> Point:
     return Point(space.elastic_stress, space.system.unstressed.displacement, slack, flow, x=-np.log(factor))
 
 
-def _moved_anchor(anchor: float, point: Point, width: float) -> float:
+def _first_reach(space: StressSpace) -> Floats:
+    return np.asarray(0.1 * np.abs(space.elastic_stress[0, space.owner]) + 1e-3 * space.scale[space.owner])
+
+
+def _reach(space: StressSpace, point: Point) -> Floats:
+    """(cones) how far to each side of p a curved cone is straightened, for an `OnCurves.reach` of 1.
+
+    It goes with the root of the share of the strength that is unused. A chord then cuts off only a small part of what
+    is unused, and closes on the envelope as the stress does.
+    """
+    strength = point.slack[0]
+    unused = np.einsum("in,in->n", point.slack, point.flow) / (point.flow[0] * strength)
+    return np.asarray(np.sqrt(unused) * np.maximum(strength, np.abs(point.stress[0, space.owner])))
+
+
+def _moved_anchor(anchor: float, point: Point, width: float, on_curves: OnCurves | None) -> float:
     """The x about which the strength is linearised. The mechanism obeys the flow rule there.
 
     The optimum is about one gap below the point's x. The anchor stays a little further below, on the side of collapse,
@@ -90,6 +121,8 @@ def _moved_anchor(anchor: float, point: Point, width: float) -> float:
     """
     gap = point.gap
     farthest = max(2.5 * gap, 0.9 * width)
+    if on_curves:  # at the end, leave room in the width for stresses that are stable only a little under their own F
+        farthest = max(min(2.5 * gap, on_curves.farthest), 0.75 * width)
     nearest = np.clip(1.3 * gap, 0.5 * width, 0.02)
     anchor = np.clip(anchor, point.x - farthest, point.x - nearest)
     lowest, highest = -np.log(FACTORS[::-1])

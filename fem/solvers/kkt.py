@@ -65,7 +65,7 @@ class NewtonEquations:
 
     def __init__(self, space: StressSpace, load: Floats, point: Point, anchor: float) -> None:
         """`anchor` is x_a."""
-        self.space = space = space.near(point.stress, _reach(point), np.exp(-anchor))
+        self.space = space
         self.scaling = space.algebra.Scaling(point.slack, point.flow)
         intercept, self._slope, self._rate = _linearised_strength(space, point, anchor)
 
@@ -120,16 +120,6 @@ class NewtonEquations:
 
     def _times_moduli(self, strain: Floats) -> Floats:
         return np.asarray(np.einsum("ijn,jn->in", self._moduli, strain))
-
-
-def _reach(point: Point) -> Floats:
-    """(cones) how far to each side of p a curved cone is straightened.
-
-    It is the geometric mean of the strength and of the distance from yield, s . z / z_0. A chord then cuts off only a
-    small share of that distance, and closes on the envelope as the stress does.
-    """
-    from_yield = np.einsum("in,in->n", point.slack, point.flow) / point.flow[0]
-    return np.asarray(np.sqrt(from_yield * point.slack[0]))
 
 
 def _linearised_strength(space: StressSpace, point: Point, anchor: float) -> tuple[Floats, Floats, Floats]:
