@@ -22,6 +22,7 @@ from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.findings import note
 from slipcheck.model.physics.failure_kinds import surface_slide_findings
+from slipcheck.model.physics.strength_findings import sources_of_strength
 from slipcheck.model.progress import Progress, quiet
 from slipcheck.model.results.factors import StressResult
 from slipcheck.model.results.fields import Fields
@@ -102,6 +103,7 @@ class StressMethod:
         shear = along["shear_stress"]
         along["distance"] = np.cumsum(length) - length / 2
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
+        along |= sources_of_strength(self._section, along["x"], along["y"], found.traces.soil)
         fallback = self.fallback(found.face)
         findings = list(found.findings)
         if is_search(section.model, surface) and found.kind == "slide" and not behind:

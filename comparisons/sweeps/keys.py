@@ -70,6 +70,8 @@ def _find(model: Model, name: str) -> Key:
     here: Any = model
     given: Any = keys_of(model)
     unit = None
+    table: BaseModel = model
+    key = ""
     while rest:
         choices = _choices(here)
         require(bool(choices), f"{name}: goes on after a single value, or into a list that the model lacks; correct it")
@@ -84,12 +86,15 @@ def _find(model: Model, name: str) -> Key:
         path.append(step)
         if isinstance(here, BaseModel):
             table = here
-            here = getattr(here, str(step), None)
-            unit = unit_of(table, str(step), model.units)
+            key = str(step)
+            here = getattr(table, key, None)
+            unit = unit_of(table, key, model)
             if here is None and rest:
-                here = next(_tables_in(type(table).model_fields[str(step)].annotation), None)
+                here = next(_tables_in(type(table).model_fields[key].annotation), None)
         else:
             here = here[step]
+            if isinstance(step, int) and isinstance(here, float):
+                unit = unit_of(table, key, model, column=step)
     require(bool(path), "a key to vary has no name; write it as in materials.clay.cohesion")
     if isinstance(here, BaseModel | Mapping):
         raise ModelError(f"{name}: is a table; name a key in it, such as {name}.{next(iter(_choices(here)))}")

@@ -25,7 +25,11 @@ SETTINGS = {
 }
 NOTABLE = 1e-3
 """The share of a distribution that may be cut off without a warning."""
+FAR_TAIL = 1e-5
+"""The share of a distribution at each end in which the limits of a key are not looked for."""
+HALVINGS = 32
 _TOO_LOW = {"greater_than", "greater_than_equal"}
+_TOO_HIGH = {"less_than", "less_than_equal"}
 
 Described = str | Mapping[str, str | float]
 
@@ -68,14 +72,26 @@ def parameter_of(model: Model, key: Key, described: Described) -> Parameter:
         law = stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
     else:
         law = stats.norm(mean, sd)
-    warning = None
+    cuts = []
     if "min" not in given and mean >= 0 and law.cdf(0) and _TOO_LOW & _refusals(model, key, -1e-6 * sd):
         low = 0
-        if law.cdf(0) > NOTABLE:
-            warning = f"{key.name} cannot be negative, so the lowest {law.cdf(0):.1%} of its distribution is cut off"
+        cuts.append(("negative", "lowest", law.cdf(0)))
+    # Other limits, such as an OCR of 1 or a GSI of 100, cut a tail off likewise.
+    lowest, highest = law.ppf([FAR_TAIL, 1 - FAR_TAIL])
+    if lowest > low and (limit := _limit(model, key, mean, lowest, _TOO_LOW)) is not None:
+        low = limit
+        cuts.append((f"below {low:g}", "lowest", law.cdf(low)))
+    if highest < high and (limit := _limit(model, key, mean, highest, _TOO_HIGH)) is not None:
+        high = limit
+        cuts.append((f"above {high:g}", "highest", law.sf(high)))
+    warning = "; ".join(
+        f"{key.name} cannot be {what}, so the {tail} {share:.1%} of its distribution is cut off"
+        for what, tail, share in cuts
+        if share > NOTABLE
+    )
     span = float(law.cdf(low)), float(law.cdf(high))
     require(span[1] - span[0] > NOTABLE, f"{key.name}: min and max leave next to nothing of it; widen them")
-    return Parameter(key, f"{kind}, mean {mean:g}, sd {sd:g}{limits}", law, span, warning)
+    return Parameter(key, f"{kind}, mean {mean:g}, sd {sd:g}{limits}", law, span, warning or None)
 
 
 def _settings(name: str, described: Described) -> tuple[str, dict[str, float]]:
@@ -111,6 +127,20 @@ def _refusals(model: Model, key: Key, value: float) -> set[str]:
     except ModelError as error:
         return {problem.code for problem in error.problems}
     return set()
+
+
+def _limit(model: Model, key: Key, taken: float, far: float, codes: set[str]) -> float | None:
+    """The value between these two at which the key's own range ends, if it does. `codes` are those of that end."""
+    if not codes & _refusals(model, key, float(far)) or codes & _refusals(model, key, taken):
+        return None
+    reach = abs(far - taken)
+    for _ in range(HALVINGS):
+        middle = float(taken + far) / 2
+        if codes & _refusals(model, key, middle):
+            far = middle
+        else:
+            taken = middle
+    return round(taken, 7 - math.ceil(math.log10(reach)))  # limits are round numbers
 
 
 def sample(

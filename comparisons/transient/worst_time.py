@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,12 +12,11 @@ from slipcheck.fem.seepage.flow_net import summary
 from slipcheck.fem.seepage.history import Instant, flow_history
 from slipcheck.model.findings import Finding, caution, unsafe
 from slipcheck.model.physics.consolidation import Past
-from slipcheck.model.physics.timeline import is_stormy, level_histories, sudden_times
+from slipcheck.model.physics.timeline import level_histories, sudden_times, wetted
 from slipcheck.model.progress import Progress
 from slipcheck.model.results.result_set import ResultSet
 from slipcheck.model.results.seepage import POOR_BALANCE, History, Moment
 from slipcheck.model.schema.dam import Seepage
-from slipcheck.model.schema.inputs import Inputs
 from slipcheck.model.section import Section
 
 EVEN_SEARCHES = 4
@@ -36,7 +36,7 @@ def at_worst_time(section: Section, meshed_as: Section, progress: Progress) -> t
     assert seepage and seepage.transient
     instants = _flow(meshed_as, seepage, progress)
     times = [instant.time for instant in instants]
-    model = _wetted(section.model, seepage)
+    model = wetted(section.model, seepage)
     # An undrained strength has no time to follow the water, and stays as the soil had consolidated at the start.
     past = Past(Section(section.model, instants[0].heads.water())) if section.remembers else None
 
@@ -62,19 +62,10 @@ def at_worst_time(section: Section, meshed_as: Section, progress: Progress) -> t
         )
         then = sections[step]
     flow = summary(instants[step].heads, instants[step].balance)
+    if past:
+        history = replace(history, start=summary(instants[0].heads, instants[0].balance))
     findings = tuple(_findings(history))
     return then, ResultSet(model=section.model, seepage=flow, history=history, own_findings=findings)
-
-
-def _wetted(model: Inputs, seepage: Seepage) -> Inputs:
-    """Soil behind a wetting front is all but saturated. So in a storm, soil with curves has that weight."""
-    if not is_stormy(seepage):
-        return model
-    materials = dict(model.materials)
-    for name, one in materials.items():
-        if one.has_suction_curve and one.saturated_unit_weight:
-            materials[name] = one.model_copy(update={"unit_weight": one.saturated_unit_weight})
-    return model.model_copy(update={"materials": materials})
 
 
 def _flow(section: Section, seepage: Seepage, progress: Progress) -> list[Instant]:

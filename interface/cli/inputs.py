@@ -57,7 +57,8 @@ def check(file: ModelFile, as_json: Json = False) -> None:
         lists = {"problems": found.problems, "warnings": found.warnings}
         typer.echo(json.dumps({"format": FORMAT, "valid": not found.problems, **lists}))
     elif found.model and not found.problems:
-        for line in (f"{file} is valid: {_summary(found.model)}", *(f"warning: {one}" for one in found.warnings)):
+        _say(f"{file} is valid: {_summary(found.model)}")
+        for line in (*_as_understood(found.model), *(f"warning: {one}" for one in found.warnings)):
             _say(line)
     if found.problems:
         raise typer.Exit(BAD_INPUT)
@@ -124,6 +125,20 @@ def _summary(model: "Model") -> str:
         f"{regions}, with x from {left:.7g} to {right:.7g} "
         f"and y from {bottom:.7g} to {top:.7g} {UNITS[model.units].length}"
     )
+
+
+def _as_understood(model: "Model") -> list[str]:
+    """Each material, if any has more to it than c, phi and the one water line."""
+    from slipcheck.output.ground_words import is_simple, strength_of, water_of
+
+    if all(is_simple(one) and not (one.water or one.consolidated_undrained) for one in model.materials.values()):
+        return []
+    placed = {region.material for region in model.regions} | {one.fill.material for one in model.stages if one.fill}
+    lines = []
+    for name, material in model.materials.items():
+        water = water_of(material, model) if name in placed else ""
+        lines.append(f"  {name}: " + "; ".join(filter(None, [strength_of(material, model), water])))
+    return lines
 
 
 def _say(line: str, err: bool = False) -> None:

@@ -7,6 +7,7 @@ from slipcheck.lem.vertical.rotation import base_arms, from_centre
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import Solution
 from slipcheck.model.arrays import Floats
+from slipcheck.model.physics.strength_findings import sources_of_strength
 
 
 def slice_table(method: Method, slices: Slices, solution: Solution) -> dict[str, Floats]:
@@ -51,4 +52,5 @@ def slice_table(method: Method, slices: Slices, solution: Solution) -> dict[str,
     if method.balances == "both":
         has_thrust = np.abs(forces["thrust"]) > 1e-8 * np.abs(table["vertical"]).sum()
         columns["thrust_height"] = forces["thrust_moment"] / np.where(has_thrust, forces["thrust"], np.nan)
+    columns |= sources_of_strength(frame.section, x, y, slices.traces.soil)
     return {name: np.array(values) for name, values in columns.items()}

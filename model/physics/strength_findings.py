@@ -6,10 +6,23 @@ import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.findings import Finding, caution
+from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.section import Section
 
 WORTH_SAYING = 0.02
 """A share of the strength along a surface."""
+
+
+def sources_of_strength(section: Section, x: Floats, y: Floats, soil: Ints) -> dict[str, Floats]:
+    """Columns for the table of a surface: whose strength each part has, counted from 1, and what set it."""
+    strength = section.strength(x, y, soil)
+    columns: dict[str, Floats] = {"material": strength.soil.astype(float) + 1}
+    if strength.curve_cohesion.any():
+        columns["suction_cohesion"] = strength.curve_cohesion
+    by_stress = np.array([isinstance(law, UndrainedStrength) for law in section.laws])[strength.soil]
+    if by_stress.any():
+        columns["consolidation_vertical_stress"] = np.where(by_stress, section.consolidation_stress(x, y, soil), np.nan)
+    return columns
 
 
 def on_stresses_used(

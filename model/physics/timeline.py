@@ -103,3 +103,14 @@ class TimeScale(NamedTuple):
 
     def text(self, time: float) -> str:
         return f"{self.shown(time):.4g} {self.unit}"
+
+
+def wetted(model: Inputs, seepage: Seepage) -> Inputs:
+    """Soil behind a wetting front is all but saturated. So in a storm, soil with curves has that weight."""
+    if not is_stormy(seepage):
+        return model
+    materials = dict(model.materials)
+    for name, one in materials.items():
+        if one.has_suction_curve and one.saturated_unit_weight:
+            materials[name] = one.model_copy(update={"unit_weight": one.saturated_unit_weight})
+    return model.model_copy(update={"materials": materials})

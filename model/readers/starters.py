@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from slipcheck.model.errors import ModelError, matched, suggest
+from slipcheck.model.laws.law import LAWS
 from slipcheck.model.model import Model
 from slipcheck.model.quantities import RATE, UNIT_WEIGHT, unit_name
 from slipcheck.model.units import UNITS
@@ -55,6 +56,7 @@ def starter_model(kind: str = "slope", *, units: str = "SI", **numbers: float | 
         weight_unit=unit_name(UNIT_WEIGHT, given.units),
         rate_unit=unit_name(RATE, given.units),
         soil=soil,
+        laws=sorted(LAWS),
         H=height,
         angle=given.slope.angle,
         run=given.slope.run,

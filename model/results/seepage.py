@@ -84,6 +84,8 @@ class History:
     """Over the whole duration."""
     moments: tuple[Moment, ...] = field(default=(), repr=False)
     """None were sought if the time was given."""
+    start: SeepageResult | None = field(default=None, repr=False)
+    """The flow at time 0, if a strength stays as it was then."""
 
     @property
     def analysed(self) -> Moment | None:

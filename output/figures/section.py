@@ -2,25 +2,27 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any, Literal
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.markers import CARETDOWNBASE
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from slipcheck.model.arrays import Floats
-from slipcheck.model.construction import Step, section_at_end, steps_of
+from slipcheck.model.construction import Step, steps_of
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.physics.ponds import lagoons
 from slipcheck.model.results.result_set import ResultSet
-from slipcheck.model.schema.inputs import Material
+from slipcheck.model.schema.loads import MAIN
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.schema.reinforcement import Reinforcement
 from slipcheck.model.schema.surfaces import Surface
 from slipcheck.model.section import SIGN, Section
-from slipcheck.model.units import Units
+from slipcheck.output.figures.ground.analysed import analysed_section
+from slipcheck.output.figures.ground.water_lines import draw_points, draw_reference_lines, draw_water, named_colour
+from slipcheck.output.ground_words import described, strength_of
 from slipcheck.output.plotting.plot import Plot
 from slipcheck.output.plotting.style import COLOURS, LONG_COORDINATE, SOIL_COLOURS, SOIL_HATCHES, WATER, line_style
 from slipcheck.output.text import range_text
@@ -29,11 +31,15 @@ from slipcheck.surfaces.given import masses
 
 DRAWN_SEGMENTS = 80
 """Enough for a given surface to look smooth."""
+Soils = Literal["named", "described", "outlined"]
+"""Described, the legend gives their properties. Outlined, they leave room for colours of other meaning."""
 
 
 def model_plots(results: ResultSet) -> Iterator[Plot]:
     def draw(ax: Axes, section: Section) -> None:
         name_earthquake(ax, section)
+        draw_reference_lines(ax, section)
+        draw_points(ax, section, numbered=True)
         _draw_boundaries(ax, section)
         _draw_given_surfaces(ax, section)
         if results.model.stages:
@@ -42,20 +48,24 @@ def model_plots(results: ResultSet) -> Iterator[Plot]:
     if results.model.regions:
         when = " after the last stage" if results.model.stages else ""
         caption = f"The section{when} to scale, with its soils, water, loads and supports."
-        yield on_section(results, "model", caption, draw, described=True)
+        yield on_section(results, "model", caption, draw, soils="described")
 
 
 def on_section(
-    results: ResultSet, name: str, caption: str, draw: Callable[[Axes, Section], object], described: bool = False
+    results: ResultSet,
+    name: str,
+    caption: str,
+    draw: Callable[[Axes, Section], object],
+    soils: Soils = "named",
+    section: Section | None = None,
 ) -> Plot:
-    """The section, and whatever `draw` adds to it. If `described`, the legend gives each soil's properties."""
+    """The section, and whatever `draw` adds to it. It is that of the results, unless another is given."""
+    other = section
 
     def panel(ax: Axes) -> None:
-        section = section_at_end(results.model)
-        if results.seepage:
-            section = section.varied(water={"piezometric_line": results.seepage.phreatic_line})
-        _draw_soils(ax, section, described)
-        _draw_water(ax, section)
+        section = other or analysed_section(results)
+        _draw_soils(ax, section, soils)
+        draw_water(ax, section)
         _draw_loads(ax, section)
         _draw_supports(ax, section)
         draw(ax, section)
@@ -71,70 +81,63 @@ def on_section(
     return Plot(name=name, caption=caption, panels={name: panel}, title=results.model.title)
 
 
-def _draw_soils(ax: Axes, section: Section, described: bool) -> None:
-    materials = list(section.model.materials.items())
+def soil_style(section: Section, soil: int) -> dict[str, Any]:
+    """Keywords for a patch of the material of this index."""
+    rigid = section.soils["rigid"][soil]
+    return {
+        "facecolor": "#c4c4c4" if rigid else SOIL_COLOURS[soil % len(SOIL_COLOURS)],
+        "edgecolor": "0.3",
+        "lw": 0.6,
+        "hatch": SOIL_HATCHES[soil % len(SOIL_HATCHES)],
+        "hatchcolor": "0.68",
+    }
+
+
+def _draw_soils(ax: Axes, section: Section, soils: Soils) -> None:
+    model = section.model
+    names = list(model.materials)
+    if soils == "described":
+        names = [f"{name}: {described(material, model)}" for name, material in model.materials.items()]
     for polygon, soil in zip(section.polygons, section.region_soils, strict=True):
-        name, material = materials[soil]
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
-        patch = PathPatch(
-            Path.make_compound_path(*(Path(shapely.get_coordinates(ring)) for ring in rings)),
-            facecolor="#c4c4c4" if material.strength == "rigid" else SOIL_COLOURS[soil % len(SOIL_COLOURS)],
-            edgecolor="0.3",
-            lw=0.6,
-            hatch=SOIL_HATCHES[soil % len(SOIL_HATCHES)],
-            hatchcolor="0.68",
-            label=f"{name}: {_properties(material, section.units)}" if described else name,
-        )
-        ax.add_patch(patch)
+        path = Path.make_compound_path(*(Path(shapely.get_coordinates(ring)) for ring in rings))
+        if soils == "outlined":
+            ax.add_patch(PathPatch(path, facecolor="none", edgecolor="0.15", lw=0.6))
+        else:
+            ax.add_patch(PathPatch(path, label=names[soil], **soil_style(section, soil)))
+    # A material that only lends its strength, above the water, has no ground to be drawn on.
+    for soil in np.setdiff1d(section.strength_soils, section.region_soils) if soils == "described" else ():
+        name, material = list(model.materials.items())[soil]
+        label = f"{name}, above the water only: {strength_of(material, model)}"
+        ax.fill([], [], facecolor="none", edgecolor="0.3", lw=0.6, ls=":", label=label)
     ax.autoscale_view()
 
 
 def _draw_earlier_stages(ax: Axes, steps: Sequence[Step]) -> None:
     """Each ground line and water line that a later stage changes, named after the stage that first has it."""
-    for what, colour in (("ground", "0.2"), ("water_line", WATER)):
-        seen = [getattr(steps[-1].section, what)]
-        for step in steps:
-            line = getattr(step.section, what)
-            if line is not None and not any(np.array_equal(line, other) for other in seen):
-                dashes = (0, (1 + 2 * len(seen), 2))
-                ax.plot(*line.T, color=colour, lw=0.7, ls=dashes, label=f"{what.replace('_', ' ')}: {step.name}")
-                seen.append(line)
 
+    def lines_of(section: Section) -> dict[str, tuple[Floats, str]]:
+        water = {
+            "water line" if name == MAIN else f"water line '{name}'": (line, named_colour(section, name))
+            for name, line in section.water_lines.items()
+        }
+        return {"ground": (section.ground, "0.2"), **water}
 
-def _properties(material: Material, units: Units) -> str:
-    weight = f"\N{GREEK SMALL LETTER GAMMA} {material.unit_weight:.4g} {units.force}/{units.length}³"
-    if material.strength == "rigid":
-        return f"{weight}, rigid"
-    gradient = f" + {material.cohesion_gradient:g} per {units.length}" if material.cohesion_gradient else ""
-    return f"{weight}, c {round(material.cohesion, 2):g} {units.stress}{gradient}, φ {material.friction_angle:g}°"
-
-
-def _draw_water(ax: Axes, section: Section) -> None:
-    if section.water_line is None:
-        return
-    columns = section.columns
-    x = np.column_stack([columns.edges[:-1], columns.edges[1:]]).ravel()
-    level = columns.water.ravel()
-    ground = columns.levels[:, -1].ravel()
-    ax.fill_between(x, ground, np.maximum(level, ground), color=WATER, alpha=0.15, lw=0)
-    # One more point, to carry the water-table mark: near whichever end is higher.
-    at = np.interp(0.05 if level[0] > level[-1] else 0.95, (0, 1), x[[0, -1]])
-    index = int(np.searchsorted(x, at))
-    level = np.insert(level, index, np.interp(at, x, level))
-    x = np.insert(x, index, at)
-    shown = level >= section.bottom
-    if shown.any():
-        level = np.where(shown, level, np.nan)
-        ax.plot(
-            x, level, color=WATER, lw=0.9, marker=CARETDOWNBASE, markevery=[index], markersize=5, label="water line"
-        )
+    seen = {what: [line] for what, (line, _) in lines_of(steps[-1].section).items()}
+    for step in steps:
+        for what, (line, colour) in lines_of(step.section).items():
+            others = seen.setdefault(what, [])
+            if not any(np.array_equal(line, other) for other in others):
+                dashes = (0, (1 + 2 * len(others), 2))
+                ax.plot(*line.T, color=colour, lw=0.7, ls=dashes, label=f"{what}: {step.name}")
+                others.append(line)
 
 
 def _draw_boundaries(ax: Axes, section: Section) -> None:
     """What seepage starts from."""
     seepage = section.model.water.seepage
     unit = section.units.length
-    if seepage is None:
+    if seepage is None or section.water:
         return
     x = np.linspace(section.left, section.right, 2000)
     ground = np.interp(x, *section.ground.T)

@@ -22,6 +22,13 @@ FIGURES_INDEX = "figures.json"
 LEAST_WIDTH = 70
 GREATEST_WIDTH = 400
 """Both in mm."""
+BY_WATER = ("pore_pressure", "strength", "profiles")
+"""The figures of a model that need its pore pressure."""
+NEEDS = {
+    "pore_pressure": "it needs pore pressure that counts in some material",
+    "strength": "it needs a cohesion that varies with place. If that follows from seepage, plot the model instead",
+    "envelopes": "it needs a strength law, or a slide by vertical slices or the stress method",
+}
 
 
 def plot(
@@ -53,27 +60,42 @@ def plot(
     return ax
 
 
-def available(source: Model | ResultSet | StudyResults, names: Sequence[str]) -> "dict[str, Plot]":
-    """The figures of these names, or with none all that there are. A model is meshed only if 'mesh' is named."""
-    from slipcheck.comparisons.preparation import dry_section
-    from slipcheck.meshing.generate import standard_mesh
+def available(
+    source: Model | ResultSet | StudyResults, names: Sequence[str], progress: Progress = quiet
+) -> "dict[str, Plot]":
+    """The figures of these names, or with none all that there are."""
     from slipcheck.output.figures.catalogue import plots_of
-    from slipcheck.output.figures.mechanism import mesh_plot
     from slipcheck.output.figures.sweeps import study_plots
 
     if isinstance(source, ResultSet | StudyResults):
         plots = plots_of(source) if isinstance(source, ResultSet) else study_plots(source)
         require(bool(plots), "these results have nothing to draw")
     else:
-        section = dry_section(source)
-        bare = ResultSet(model=source)
-        plots = {"model": plots_of(bare)["model"]}
-        if "mesh" in names:
-            plots["mesh"] = mesh_plot(bare, "The mesh of the stress method", standard_mesh(section).fields({}, {}))
+        plots = _of_model(source, names, progress)
     for name in names:
-        known = ["model", "mesh"] if isinstance(source, Model) else plots
-        require(name in plots, f"there is no figure '{name}' here; {suggest(name, known)}")
+        known = [*plots, "mesh"] if isinstance(source, Model) else plots
+        why = f"; {NEEDS[name]}" if name in NEEDS else ""
+        require(name in plots, f"there is no figure '{name}' here{why}; {suggest(name, known)}")
     return {name: plots[name] for name in names or plots}
+
+
+def _of_model(model: Model, names: Sequence[str], progress: Progress) -> "dict[str, Plot]":
+    """It is meshed, and its seepage is solved, only for a figure that is named."""
+    from slipcheck.comparisons.preparation import dry_section
+    from slipcheck.meshing.generate import standard_mesh
+    from slipcheck.output.figures.catalogue import FIGURES
+    from slipcheck.output.figures.ground.analysed import has_seepage, with_solved_seepage
+    from slipcheck.output.figures.mechanism import mesh_plot
+
+    section = dry_section(model)
+    bare = ResultSet(model=model)
+    solves = has_seepage(section) and any(name.startswith(BY_WATER) for name in names)
+    wet = with_solved_seepage(model, progress) if solves else bare
+    plots = [*FIGURES["model"](bare), *(plot for name in BY_WATER for plot in FIGURES[name](wet))]
+    plots += FIGURES["envelopes"](bare)
+    if "mesh" in names:
+        plots.append(mesh_plot(bare, "The mesh of the stress method", standard_mesh(section).fields({}, {})))
+    return {plot.name: plot for plot in plots}
 
 
 def save_figures(
@@ -97,7 +119,7 @@ def save_figures(
         width is None or LEAST_WIDTH <= width <= GREATEST_WIDTH, f"--width: use {LEAST_WIDTH} to {GREATEST_WIDTH} mm"
     )
     writers: dict[str, Writer] = {}
-    for chosen in available(source, names).values():
+    for chosen in available(source, names, progress).values():
         writers |= chosen.writers(formats, width)
     if own_folder:
         writers = {name: write for name, write in writers.items() if name not in {f"{t}.csv" for t in TABLES}}

@@ -51,6 +51,8 @@ class Plot:
     height: float = 55
     """Of one panel's frame, in mm. A panel of equal aspect sets its own."""
     share_y: bool = False
+    routine: bool = True
+    """If not, it adds little for this model: `plot` draws it, but a result folder and its report go without."""
 
     def figure(self, width: float | None = None, make: Callable[..., Figure] = PaperFigure) -> Figure:
         """All the panels and one legend, `width` mm wide."""

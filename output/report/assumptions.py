@@ -1,14 +1,22 @@
 """What each analysis takes for granted, in the words of the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from math import isfinite
 
-from slipcheck.model.construction import section_at_end
+from slipcheck.comparisons.verdict.times import when
+from slipcheck.model.laws.law import Envelope, UndrainedStrength
 from slipcheck.model.results.factors import Result, SliceResult
 from slipcheck.model.results.result_set import ResultSet
+from slipcheck.model.schema.inputs import Material
+from slipcheck.model.schema.loads import Water
+from slipcheck.model.water.points import on_one_line
+from slipcheck.output.figures.ground.analysed import analysed_section
+from slipcheck.output.figures.ground.values import materials_in_use
+from slipcheck.output.ground_words import title_of, water_of
 from slipcheck.output.text import range_text
 
 METHODS = {
-    "srm": "Cohesion and tan φ are divided by F until the finite elements collapse, with associated flow. F is the "
+    "srm": "The shear strength is divided by F until the finite elements collapse, with associated flow. F is the "
     "highest factor shown to stand on the last mesh; a mesh errs on the high side.",
     "srm_davis": "Strength reduction with Davis's lower strengths, which allow for a dilation angle below φ.",
     "srm_3d": "As srm, on a solid strip from a pile's centre to midway to its neighbour. The pile is elastic.",
@@ -50,9 +58,10 @@ ROUTES = {
 def assumptions(results: ResultSet) -> Iterator[tuple[str, str]]:
     """A subject and a sentence, for the model and then for each method that was run."""
     model = results.model
-    yield "Soil", "Plane strain, with Mohr-Coulomb strength. Stresses are effective unless a material is undrained."
+    yield "Soil", " ".join(_soil(results))
     if model.regions:
-        yield "Water", _water(results)
+        yield "Water", " ".join(_water(results))
+        yield from _drawdown(results)
         yield "Earthquake", _earthquake(results)
     if results.stages:
         yield "Stages", "Each starts from the stresses that the last left. Other tables and figures show the last."
@@ -88,20 +97,98 @@ def _slice_counts(found: Sequence[Result]) -> str:
 
 
 def _earthquake(results: ResultSet) -> str:
-    peak = section_at_end(results.model).kh_profile.peak
+    peak = analysed_section(results).kh_profile.peak
     kv = results.model.seismic.kv
     return f"Pseudo-static, with kh up to {peak:.3g} and kv = {kv:g}." if peak or kv else "None."
 
 
-def _water(results: ResultSet) -> str:
-    model = section_at_end(results.model).model
-    sources = []
-    if results.dam:
-        sources.append("seepage, construction and drawdown, by load case")
-    elif model.water.seepage:
-        sources.append("steady seepage")
-    if model.water.piezometric_line:
-        sources.append("the depth below the piezometric line")
-    if any(material.ru for material in model.materials.values()):
+def _in_use(results: ResultSet) -> dict[str, Material]:
+    return materials_in_use(analysed_section(results)) if results.model.regions else dict(results.model.materials)
+
+
+def _those(materials: Mapping[str, Material], test: Callable[[Material], object]) -> str:
+    """Their names; empty if there are none."""
+    return ", ".join(f"'{name}'" for name, material in materials.items() if test(material))
+
+
+def _soil(results: ResultSet) -> Iterator[str]:
+    materials = _in_use(results)
+    by_law: dict[str, list[str]] = {}
+    for name, material in materials.items():
+        by_law.setdefault(title_of(material), []).append(f"'{name}'")
+    if any(material.law for material in materials.values()):
+        laws = "; ".join(f"{title} in {', '.join(names)}" for title, names in by_law.items())
+        yield f"Plane strain. Strength: {laws}."
+        yield "F divides the shear strength at the stress that acts, never a parameter of a law."
+    else:
+        yield "Plane strain, with Mohr-Coulomb strength."
+    yield "Stresses are effective unless a material is undrained."
+    if names := _those(materials, lambda one: isinstance(one.law, UndrainedStrength)):
+        yield f"There is no friction in {names}: su follows from the vertical effective stress of consolidation."
+        yield "Loads, new fill and stages add to that only by their consolidation, and nothing spreads with depth."
+    if names := _those(materials, lambda one: isinstance(one.law, Envelope) and isfinite(one.law.tested_to)):
+        yield f"Beyond its last point, the envelope of {names} is carried on."
+    for name, material in materials.items():
+        if material.above_water:
+            yield f"Above its water, '{name}' has the strength of '{material.above_water}'."
+
+
+def _water(results: ResultSet) -> Iterator[str]:
+    section = analysed_section(results)
+    water = section.model.water
+    materials = _in_use(results)
+    sources = list(_sources_of_water(results, water))
+    if any(material.ru for material in materials.values()):
         sources.append("ru, in the materials that have it")
-    return f"Pore pressure comes from {' and from '.join(sources)}. Suction adds no strength." if sources else "None."
+    own = {name: section.model.materials[name] for name in (region.material for region in section.model.regions)}
+    own = {name: material for name, material in own.items() if material.water}
+    if not (sources or own):
+        yield "None."
+        return
+    if sources:
+        yield f"Pore pressure comes from {' and from '.join(sources)}."
+    if own:
+        listed = "; ".join(f"'{name}', {water_of(material, section.model)}" for name, material in own.items())
+        yield f"These have water of their own: {listed}."
+        if not sources and len(own) < len(set(section.region_soils)):
+            yield "The others have none."
+    if water.lines:
+        yield "Only the main line makes ponds, and no other gives more pressure than lifts the ground."
+    if water.corrected_lines:
+        names = ", ".join(f"'{name}'" for name in water.corrected_lines)
+        yield f"Under {names}, the depth of water is multiplied by cos² of the line's slope."
+    if names := _those(materials, lambda one: one.suction_angle):
+        yield f"Suction adds strength in {names}. Above a typed line it is hydrostatic."
+    else:
+        yield "Suction adds no strength."
+
+
+def _sources_of_water(results: ResultSet, water: Water) -> Iterator[str]:
+    """Of the materials that have none of their own."""
+    if results.dam:
+        yield "seepage, construction and drawdown, by load case"
+    elif results.history:
+        yield f"transient seepage in soil that does not deform, at {when(results)}"
+    elif water.seepage:
+        yield "steady seepage, with rain" if water.seepage.rain else "steady seepage"
+    if water.points:
+        between = (
+            "by a thin-plate spline"
+            if water.interpolation == "spline" and not on_one_line(water.points)
+            else "linearly"
+        )
+        yield f"{len(water.points):,} points, joined {between}, with still water beyond them"
+    elif water.reference_lines:
+        yield "the heads along the reference lines, which are linear between them"
+    elif water.piezometric_line:
+        yield "the depth below the piezometric line"
+
+
+def _drawdown(results: ResultSet) -> Iterator[tuple[str, str]]:
+    names = _those(_in_use(results), lambda one: one.consolidated_undrained)
+    if names and (results.dam or analysed_section(results).before_drawdown):
+        yield (
+            "Rapid drawdown",
+            f"In three stages, by Duncan, Wright and Wong. The undrained strength of {names} follows from the stresses "
+            "under the high water. Where the drained strength is lower after the drawdown, that is used.",
+        )

@@ -1,5 +1,6 @@
 """Every input of a model as tables, with the defaults that stood in for keys left out."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from pydantic import BaseModel
 
 from slipcheck.model.schema.inputs import Inputs, Material
 from slipcheck.model.schema.key_units import unit_of
+from slipcheck.model.schema.loads import Water
 from slipcheck.model.units import PILE_MODULUS_KPA, SOIL_MODULUS_KPA, UNITS
 
 MOST_POINTS = 40
@@ -35,12 +37,15 @@ class InputTable(NamedTuple):
 def input_tables(model: Inputs, with_dam: bool) -> Iterator[InputTable]:
     for name in type(model).model_fields:
         items = _items(model, name, with_dam)
-        cells = {item: dict(_cells(table, model)) for item, table in items.items() if isinstance(table, BaseModel)}
+        tables = {item: table for item, table in items.items() if isinstance(table, BaseModel)}
+        cells = {item: dict(_cells(table, model)) for item, table in tables.items()}
         wide = any(len(cell.text) > WIDE_CELL for own in cells.values() for cell in own.values())
         columns = MOST_WIDE_COLUMNS if wide else MOST_COLUMNS
         for first in range(0, len(cells), columns):
             shown = list(cells)[first : first + columns]
-            keys = dict.fromkeys(key for item in shown for key in cells[item])
+            order = list(type(tables[shown[0]]).model_fields)
+            keys = list(dict.fromkeys(key for item in shown for key in cells[item]))
+            keys.sort(key=lambda key: order.index(re.split(r"[.[]", key)[0]))
             rows = [_row(key, [cells[item].get(key, Cell("")) for item in shown]) for key in keys]
             if rows:
                 yield InputTable(name, shown, rows)
@@ -61,7 +66,7 @@ def _row(key: str, cells: list[Cell]) -> tuple[str, str, list[Cell]]:
     """The unit goes with each value if they differ, as between a sheet of reinforcement and a row of nails."""
     units = {cell.unit for cell in cells if cell.unit}
     if len(units) > 1:
-        return key, "", [cell._replace(text=f"{cell.text} {cell.unit}") for cell in cells]
+        return key, "", [cell._replace(text=f"{cell.text} {cell.unit}".strip()) for cell in cells]
     return key, "".join(units), cells
 
 
@@ -69,7 +74,7 @@ def _cells(table: BaseModel, model: Inputs, prefix: str = "", written: bool = Tr
     for key in type(table).model_fields:
         value = getattr(table, key)
         given = written and key in table.model_fields_set
-        if not given and table is model.seismic and key in ("rule", "coefficient") and not _by_rule(model, key):
+        if not given and _is_idle(table, key, model):
             continue
         if value is None:
             value = _implied(table, key, model)
@@ -81,8 +86,20 @@ def _cells(table: BaseModel, model: Inputs, prefix: str = "", written: bool = Tr
             for number, item in enumerate(value, 1):
                 yield from _cells(item, model, f"{prefix}{key}[{number}].")
         elif value not in (None, ()) and (given or value or key in ("cohesion", "friction_angle")):
-            unit = None if isinstance(value, str) else unit_of(table, key, model.units)
-            yield prefix + key, Cell(_text(value), not given, unit or "")
+            unit = None if isinstance(value, str) else unit_of(table, key, model)
+            named = (
+                {f"{key}.{name}": one for name, one in value.items()} if isinstance(value, Mapping) else {key: value}
+            )
+            yield from ((prefix + name, Cell(_text(one), not given, unit or "")) for name, one in named.items())
+
+
+def _is_idle(table: BaseModel, key: str, model: Inputs) -> bool:
+    """Whether the default of this key plays no part."""
+    if table is model.seismic:
+        return key in ("rule", "coefficient") and not _by_rule(model, key)
+    if isinstance(table, Material):
+        return key in ("cohesion", "friction_angle") and table.strength != "mohr_coulomb"
+    return isinstance(table, Water) and key == "interpolation" and not table.points
 
 
 def _by_rule(model: Inputs, key: str) -> bool:
@@ -95,9 +112,10 @@ def _implied(table: BaseModel, key: str, model: Inputs) -> object:
     units = UNITS[model.units]
     if isinstance(table, Material):
         modulus = SOIL_MODULUS_KPA * units.kilopascal
-        own = {"saturated_unit_weight": table.unit_weight, "dilation_angle": table.friction_angle}
+        dilation = "associated" if table.law else table.friction_angle
+        own = {"saturated_unit_weight": table.unit_weight, "dilation_angle": dilation}
         return (own | {"youngs_modulus": modulus, "tensile_strength": "no cut-off"}).get(key)
-    if table is model.water and key == "unit_weight" and (model.water.piezometric_line or model.water.seepage):
+    if table is model.water and key == "unit_weight" and model.water.model_fields_set:
         return units.water_unit_weight
     return PILE_MODULUS_KPA * units.kilopascal if key == "youngs_modulus" else None
 

@@ -81,7 +81,7 @@ def _contents(results: ResultSet) -> tuple[dict[str, Any], dict[str, Writer]]:
     from slipcheck.output.tables.csv_files import TABLES
 
     document = results_document(results)
-    plots = plots_of(results)
+    plots = {name: plot for name, plot in plots_of(results).items() if plot.routine}
     meshes = named_fields(results)
     details = {place: value for place, value in outside_json(results, document) if not isinstance(value, Fields)}
     writers: dict[str, Writer] = {

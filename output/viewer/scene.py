@@ -32,6 +32,7 @@ LABELS = {
     "shear_strain": "relative plastic shear strain at collapse",
     "plastic_shear_strain": "plastic shear strain",
     "pore_pressure": "pore pressure ({stress})",
+    "suction": "suction ({stress})",
     "total_head": "total head ({length})",
     "stream_function": "stream function ({length}2 per unit time)",
     "material": "material, counted from 1",

@@ -1,0 +1,1 @@
+"""Figures of what was understood of the ground: its water, its pore pressure and its strength."""

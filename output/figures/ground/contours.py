@@ -1,0 +1,192 @@
+"""Pore pressure, and undrained strength or cohesion, in colour over the section."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from slipcheck.comparisons.verdict.times import when
+from slipcheck.model.arrays import Floats, Mask
+from slipcheck.model.results.result_set import ResultSet
+from slipcheck.model.section import Section
+from slipcheck.output.figures.ground import values
+from slipcheck.output.figures.ground.analysed import analysed_section, knows_strength, knows_water
+from slipcheck.output.figures.ground.lattice import Lattice, lattice_of
+from slipcheck.output.figures.ground.slide import governing_slide
+from slipcheck.output.figures.ground.water_lines import draw_points
+from slipcheck.output.figures.section import on_section
+from slipcheck.output.ground_words import is_simple
+from slipcheck.output.plotting.plot import Plot, numbered
+from slipcheck.output.plotting.style import SMALL_POINTS
+
+BANDS = 10
+SUCTION_BANDS = 4
+STRONGEST_SHOWN = 3
+"""Times the greatest strength that varies. One strong material must not wash out the soft ones."""
+BLANK = "0.88"
+BAR_POINTS = 300
+"""The length of a colour bar, where there is room."""
+ROUND_STEPS = (1, 2, 2.5, 5, 10)
+
+
+def pressure_plots(results: ResultSet) -> Iterator[Plot]:
+    """With a rapid drawdown there are two: after it, and before it."""
+    if not (results.model.regions and has_water(results)):
+        return
+    section = analysed_section(results)
+    states = {" after the drawdown": section, " before the drawdown": section.before_drawdown}
+    if not section.before_drawdown:
+        states = {_occasion(results): section}
+    suction = any(one.suction_angle for one in values.materials_in_use(section).values())
+    for number, (occasion, state) in enumerate(states.items(), 1):
+        caption = f"The pore pressure that counts{occasion}."
+        if suction:
+            caption += " Suction is negative, and is shown only as far as it adds strength."
+        draw = partial(_draw_pressure, results, occasion)
+        plot = on_section(results, numbered("pore_pressure", number), caption, draw, soils="outlined", section=state)
+        yield replace(plot, routine=has_own_water(section))
+
+
+def strength_plots(results: ResultSet) -> Iterator[Plot]:
+    if not (results.model.regions and has_varying_strength(results)):
+        return
+    section = analysed_section(results)
+    caption = (
+        f"The {values.cohesion_name(section)} at each place{_occasion(results)}, before it is divided by F. "
+        "Soil with friction is coloured only if its cohesion varies."
+    )
+    if any(one.law and one.suction_angle for one in section.model.materials.values()):
+        caption += " On a curved envelope it is what suction adds."
+    plot = on_section(results, "strength", caption, partial(_draw_strength, results), soils="outlined")
+    yield replace(plot, routine=not all(map(is_simple, values.materials_in_use(section).values())))
+
+
+def has_water(results: ResultSet) -> bool:
+    section = analysed_section(results)
+    materials = values.materials_in_use(section).values()
+    counts = any(one.drainage == "drained" or one.law for one in materials)
+    return counts and knows_water(results) and (section.has_groundwater or any(one.ru for one in materials))
+
+
+def has_own_water(section: Section) -> bool:
+    """Whether there is more to the pore pressure than one line, or a flow net, shows."""
+    water = section.model.water
+    materials = values.materials_in_use(section).values()
+    return bool(water.points or water.reference_lines or water.corrected_lines) or any(
+        one.water or one.suction_angle for one in materials
+    )
+
+
+def has_varying_strength(results: ResultSet) -> bool:
+    section = analysed_section(results)
+    materials = values.materials_in_use(section).values()
+    varies = any(values.varies(one) or (one.above_water and values.is_undrained(one)) for one in materials)
+    return varies and knows_strength(results)
+
+
+def _occasion(results: ResultSet) -> str:
+    if results.history:
+        return f" at {when(results)}"
+    if results.dam:
+        return " with the reservoir full"
+    return " after the last stage" if results.model.stages else ""
+
+
+def _draw_pressure(results: ResultSet, occasion: str, ax: Axes, section: Section) -> None:
+    lattice = lattice_of(section)
+    x, y, soil, _ = lattice
+    pressure = values.pore_pressure(section, x, y, soil)
+    known = np.nan_to_num(pressure)
+    # Each sign has steps of its own, as suction may be far smaller or far greater. Soil with neither stays white.
+    wet = _levels(known.max(), BANDS)[1:]
+    dry = -_levels(-known.min(), SUCTION_BANDS)[:0:-1]
+    nil = 1e-4 * abs(known).max() or 1.0
+    colours = [*_shades("Oranges", len(dry), 0.55)[::-1], "white", *_shades("Blues", len(wet), 0.8)]
+    name = f"pore pressure{occasion} ({section.units.stress})"
+    levels = np.r_[dry, -nil, nil, wet]
+    _fill(ax, lattice, pressure, levels, colours, name, ticks=np.r_[dry, 0, wet])
+    _mark(ax, lattice, np.isnan(pressure), "undrained or rigid: no pore pressure counts", BLANK)
+    by_strength = values.sets_strength(section)[section.strength(x, y, soil).soil] & np.isfinite(pressure)
+    _mark(ax, lattice, by_strength, "undrained: it counts only through su", hatch="//")
+    draw_points(ax, section, numbered=False)
+    _draw_slide(ax, results)
+
+
+def _draw_strength(results: ResultSet, ax: Axes, section: Section) -> None:
+    lattice = lattice_of(section)
+    x, y, soil, _ = lattice
+    cohesion = values.cohesion(section, x, y, soil)
+    own = section.strength(x, y, soil).soil
+    known = np.nan_to_num(cohesion)
+    varying = np.array([values.varies(one) for one in section.model.materials.values()])[own]
+    ceiling = STRONGEST_SHOWN * known[varying].max(initial=0) or np.inf
+    levels = _levels(known[known <= ceiling].max(initial=0) or 1.0, BANDS)
+    colours = list(matplotlib.colormaps["viridis_r"](np.linspace(0, 0.72, len(levels) - 1)))
+    name = f"{values.cohesion_name(section)} ({section.units.stress})"
+    _fill(ax, lattice, np.where(known <= ceiling, cohesion, np.nan), levels, colours, name, ticks=levels)
+    _mark(ax, lattice, np.isnan(cohesion), "strength does not vary with place", BLANK)
+    _mark(ax, lattice, known > ceiling, f"over {levels[-1]:g} {section.units.stress}", "0.55")
+    names = list(section.model.materials)
+    for number, above in enumerate(np.unique(own[own != soil])):
+        name = f"above the water, with the strength of '{names[above]}'"
+        _mark(ax, lattice, (own == above) & (own != soil), name, hatch=("////", "\\\\\\\\", "xxx", "...")[number % 4])
+    _draw_slide(ax, results)
+
+
+def _levels(greatest: float, bands: int) -> Floats:
+    """Round ones, from zero to the first that is not below `greatest`."""
+    if not greatest > 0:
+        return np.zeros(1)
+    levels = np.asarray(MaxNLocator(bands, steps=ROUND_STEPS).tick_values(0, greatest * (1 - 1e-9)))
+    return levels[levels >= 0]
+
+
+def _shades(colours: str, count: int, darkest: float) -> list[Floats]:
+    return list(matplotlib.colormaps[colours](np.linspace(0.13, darkest, count)))
+
+
+def _fill(
+    ax: Axes, lattice: Lattice, field: Floats, levels: Floats, colours: list[object], name: str, ticks: Floats
+) -> None:
+    """In bands. The CSV has the lines between them."""
+    part = lattice.part(field)
+    if part is None:
+        return
+    mesh, at_nodes = part
+    bands = ax.tricontourf(mesh, np.clip(at_nodes, levels[0], levels[-1]), levels, colors=colours, zorder=0.5)
+    ax.tricontour(mesh, at_nodes, ticks[ticks != 0], colors="0.25", linewidths=0.2, linestyles="-", zorder=0.6).set_gid(
+        name
+    )
+    place = ax.inset_axes((0.15, 1.0, 0.7, 0.04))
+    place.set_axes_locator(partial(_over, ax))
+    bar = ax.figure.colorbar(bands, cax=place, location="top", ticks=ticks, format="{x:g}")
+    bar.set_label(name, fontsize=SMALL_POINTS)
+
+
+def _over(ax: Axes, *_: object) -> Bbox:
+    """A colour bar lies over the frame, since a long section is too low for one at its side."""
+    figure = ax.figure
+    frame = ax.bbox
+    point = figure.dpi / 72
+    width = min(frame.width, BAR_POINTS * point)
+    box = Bbox.from_bounds(frame.x0 + (frame.width - width) / 2, frame.y1 + 4 * point, width, 6 * point)
+    return box.transformed(figure.transSubfigure.inverted())
+
+
+def _mark(ax: Axes, lattice: Lattice, where: Mask, name: str, colour: str = "none", hatch: str = "") -> None:
+    """One zone, with its entry in the legend."""
+    if part := lattice.part(np.zeros(len(where)), where):
+        zone = ax.tricontourf(*part, [-1, 1], colors=colour, hatches=[hatch], zorder=0.7)
+        zone.set_hatchcolor("0.45")
+        ax.fill([], [], facecolor=colour, edgecolor="0.45", lw=0.4, hatch=hatch, label=name)
+
+
+def _draw_slide(ax: Axes, results: ResultSet) -> None:
+    slide = None if results.dam else governing_slide(results)
+    if slide and slide.result.slip_surface:
+        ax.plot(*slide.result.slip_surface.points.T, color="#b3261e", lw=1.2, zorder=4, label=slide.name)
