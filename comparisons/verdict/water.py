@@ -76,7 +76,7 @@ def _uplift(section: Section) -> Iterator[Finding]:
     place = _rounded(x, y, at)
     stress = section.units.stress
     text = (
-        f"the water lifts the ground, between x = {x[lifted].min():.1f} and {x[lifted].max():.1f}: at "
+        f"the water lifts the ground, from about x = {x[lifted].min():.0f} to {x[lifted].max():.0f}: at "
         f"{point_text(*place)} in '{list(section.model.materials)[soil[at]]}' it presses with {pressure[at]:.4g} "
         f"{stress}, under a weight of {weight[at]:.4g} {stress}. "
     )
@@ -91,8 +91,8 @@ def _uplift(section: Section) -> Iterator[Finding]:
 
 
 def _samples(section: Section) -> tuple[Floats, Floats, Ints]:
-    """The corners of the cells, between which the lines' heads are about linear, and the points in the ground."""
-    x, y, soil = section.columns.corners()
+    """Along the top and the bottom of each cell, between which a line's head is linear; and the typed points."""
+    x, y, soil = section.columns.corners(between=15)
     typed = np.array(section.model.water.points).reshape(-1, 3)[:, :2]
     more_x, more_y = typed[shapely.contains_xy(section.outline, *typed.T)].T
     return np.r_[x, more_x], np.r_[y, more_y], np.r_[soil, section.soil_at(more_x, more_y)]

@@ -45,13 +45,17 @@ class Columns(NamedTuple):
         left, right = values[strip, ..., 0], values[strip, ..., 1]
         return np.asarray(left + (right - left) * across.reshape(across.shape + (1,) * (values.ndim - 2)))
 
-    def corners(self) -> tuple[Floats, Floats, Ints]:
-        """x, y and the material of the four corners of each cell, each moved just inside it."""
+    def corners(self, between: int = 0) -> tuple[Floats, Floats, Ints]:
+        """x, y and the material of the four corners of each cell, each moved just inside it.
+
+        `between` more points are put along its top, and as many along its bottom.
+        """
         strip, cell = np.nonzero((np.arange(self.soil.shape[1]) < self.cells[:, None]) & (self.soil != AIR))
-        across, up = np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * (1 - 2e-6) + 1e-6
+        across = np.repeat(np.linspace(1e-6, 1 - 1e-6, between + 2), 2)
+        up = np.tile([1e-6, 1 - 1e-6], between + 2)
         x = self.edges[strip, None] + np.diff(self.edges)[strip, None] * across
         bottom, top = (self.levels[strip, level] @ [1 - across, across] for level in (cell, cell + 1))
-        return x.ravel(), (bottom + (top - bottom) * up).ravel(), np.repeat(self.soil[strip, cell], 4)
+        return x.ravel(), (bottom + (top - bottom) * up).ravel(), np.repeat(self.soil[strip, cell], len(up))
 
     def moved(self, sign: int, origin: Floats) -> "Columns":
         """The same columns measured from `origin`, and mirrored if `sign` is -1."""

@@ -58,6 +58,9 @@ def points_by_row(cells: Cells, source: PointsFile, system: str) -> Points:
         headings = [f"{heading} ({unit})" if unit_in(unit) else heading for heading, unit in below]
     while pairs and _is_remark(pairs[max(pairs)]):
         notes.append(f"row {max(pairs)} ('{' '.join(map(str, pairs.pop(max(pairs)))).strip()[:60]}') is not a point")
+    for number in [number for number in pairs if any(map(_is_summary, cells.rows[number]))]:
+        del pairs[number]
+        notes.append(f"row {number} sums up the others, and is not a point")
     require(bool(pairs), "holds no points; give one row for each, with x and y")
     mark = source.decimal or decimal_mark(pairs, cells.point_assumed, 'add decimal = "." or "," beside file')
     units = _units(headings, source.unit, UNITS[system].length)
@@ -80,6 +83,10 @@ def is_unit_cell(cell: Cell) -> bool:
 
 def _is_remark(pair: list[Cell]) -> bool:
     return pair[1] == "" and isinstance(pair[0], str) and pair[0][0].isalpha()
+
+
+def _is_summary(cell: Cell) -> bool:
+    return isinstance(cell, str) and folded(cell).strip("_.:") in ("total", "totals", "sum", "average", "mean")
 
 
 def _name(heading: Cell) -> str:

@@ -202,6 +202,7 @@ def from_table(tmp_path, text, **source):
     ("text", "source"),
     [
         ("x,y,u\n5,8,0\n25,6.5,12.5\n", {}),
+        ("name,x,y,u\nP1,5,8,0\nP2,25,6.5,12.5\nTotal,30,14.5,12.5\n", {}),
         ("5 8 0\n25 6.5 12.5\n", {}),
         ("Piezometers\nName;Pore pressure (MPa);Elevation (m);Offset (m)\nP1;0;8;5\nP2;0,0125;6,5;25\n", {}),
         ("x,y,u\nm,m,bar\n5,8,0\n25,6.5,0.125\n", {}),
