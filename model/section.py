@@ -259,7 +259,8 @@ class Section:
     def pore_pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pore pressure that counts in each point's material: by ru, by the water line, or none if undrained."""
         overburden = self.overburden(x, y) if follows_overburden(self.soils).any() else 0.0
-        return pore_pressure_in(self.soils[soil], np.maximum(self.groundwater(x, y, soil), 0.0), overburden)
+        # `take` copies records many times faster than indexing does, and a search asks for every slice.
+        return pore_pressure_in(self.soils.take(soil), np.maximum(self.groundwater(x, y, soil), 0.0), overburden)
 
     def groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pressure that `[water]` gives in each point's material, whether or not it counts there.
