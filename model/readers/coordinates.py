@@ -58,7 +58,8 @@ def points_by_row(cells: Cells, source: PointsFile, system: str) -> Points:
         headings = [f"{heading} ({unit})" if unit_in(unit) else heading for heading, unit in below]
     while pairs and _is_remark(pairs[max(pairs)]):
         notes.append(f"row {max(pairs)} ('{' '.join(map(str, pairs.pop(max(pairs)))).strip()[:60]}') is not a point")
-    for number in [number for number in pairs if any(map(_is_summary, cells.rows[number]))]:
+    labels = {number: [cell for cell in cells.rows[number] if cell not in pair] for number, pair in pairs.items()}
+    for number in (number for number, others in labels.items() if any(map(_is_summary, others))):
         del pairs[number]
         notes.append(f"row {number} sums up the others, and is not a point")
     require(bool(pairs), "holds no points; give one row for each, with x and y")

@@ -114,7 +114,7 @@ def _on_material(material: Material, system: str) -> Iterator[str]:
     if cohesion > MOST_COHESION:
         yield f'{said}, as in sound rock; if it is in Pa, write "{typed} Pa"'
     # A trace of cohesion is often given to a sand on purpose.
-    if 0 < cohesion < 1 and material.friction_angle < 28 and not material.cohesion_gradient:
+    if material.cohesion > NOMINAL and cohesion < 1 and material.friction_angle < 28 and not material.cohesion_gradient:
         yield f'{said}, next to nothing; if it is in kg/cm2, write "{typed} kg/cm2"'
 
 
