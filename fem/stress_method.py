@@ -22,7 +22,7 @@ from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.findings import note
 from slipcheck.model.physics.failure_kinds import surface_slide_findings
-from slipcheck.model.physics.strength_findings import sources_of_strength
+from slipcheck.model.physics.strength_findings import on_stresses_used, sources_of_strength
 from slipcheck.model.progress import Progress, quiet
 from slipcheck.model.results.factors import StressResult
 from slipcheck.model.results.fields import Fields
@@ -108,6 +108,9 @@ class StressMethod:
         findings = list(found.findings)
         if is_search(section.model, surface) and found.kind == "slide" and not behind:
             findings += surface_slide_findings(self._section, found.factor, within_limits=True)
+        findings += on_stresses_used(
+            self._section, along["x"], along["y"], found.traces.soil, along["normal_stress"], length
+        )
         if fallback:
             findings.append(note("elastic_stresses", fallback))
         return StressResult(

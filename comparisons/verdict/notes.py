@@ -14,6 +14,7 @@ from slipcheck.model.geometry.anchors import lies_on, plate_width
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.physics.strength import tensile_strength
+from slipcheck.model.physics.strength_findings import on_dry_materials
 from slipcheck.model.results.checks import Explanation
 from slipcheck.model.results.factors import Result, SurfaceResult
 from slipcheck.model.results.result_set import ResultSet
@@ -51,6 +52,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
     yield from _on_heads(section)
     yield from _on_far_ends(section)
     yield from _on_materials(section)
+    yield from on_dry_materials(section)
     yield from _on_load_ends(section)
     yield from _on_spread_loads(section)
     yield from consolidation.on_model(section, dam)
@@ -84,6 +86,7 @@ def _on_seepage_mesh(section: Section) -> Iterator[Finding]:
 def _on_materials(section: Section) -> Iterator[Finding]:
     used = {region.material for region in section.given.regions}
     used |= {stage.fill.material for stage in section.given.stages if stage.fill}
+    used |= {section.model.materials[name].above_water or name for name in used}
     for name, material in section.model.materials.items():
         if name not in used:
             yield note("input_not_used", f"materials.{name} is not used by any region")

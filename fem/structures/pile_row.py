@@ -34,6 +34,7 @@ from slipcheck.model.physics.pile_pressure import (
     ground_along,
     lateral_limit,
     pile_stiffness,
+    shaft_strength,
 )
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN
@@ -74,6 +75,7 @@ class PileRow:
         self._soil_on_left, self._soil_on_right = np.repeat(soil_beside, 2, axis=1)
         self._in_soil = self._soil_on_left | self._soil_on_right
         self._ground = ground_along(self.section, pile, self._depths_inside_elements())
+        self._shaft = shaft_strength(self._ground)
 
     @property
     def key(self) -> Hashable:
@@ -212,8 +214,9 @@ class PileRow:
         stress = ground.vertical_stress
         c, tan_phi = reduction.shear_strength(ground.strength)
         lateral = lateral_limit(pile, ground, c, tan_phi, reduction.factor)
-        K0 = 1 - np.sin(np.arctan(ground.strength.tan_friction))  # Jaky's, at full strength
-        shaft = np.pi * pile.diameter * (c + K0 * stress * tan_phi)
+        on_shaft, at_rest = self._shaft
+        adhesion, tan_friction = reduction.shear_strength(on_shaft)
+        shaft = np.pi * pile.diameter * (adhesion + at_rest * tan_friction)
         bearing = np.pi * pile.diameter**2 / 4 * _bearing_pressure(c, tan_phi, stress)
         along_axis = np.where(ground.soils["rigid"] | pile.is_wall, np.inf, [shaft, bearing])
         # A spring that is joined to nothing needs no limit.

@@ -18,7 +18,7 @@ from slipcheck.lem.piles.sides import Side, Sides, ground_beside
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.geometry.spread_loads import SpreadLoad
-from slipcheck.model.physics.pile_pressure import PileGround, bending_stiffness_at, lateral_limit
+from slipcheck.model.physics.pile_pressure import PileGround, bending_stiffness_at, lateral_limit, shaft_strength
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import SIGN, Section
 
@@ -105,14 +105,14 @@ def _pressures(section: Section, pile: Pile, side: Side, nodes: Floats, factor: 
     along = np.full_like(depth, x)
     water = np.where(buried, section.overburden(along, ground.y) - stress, section.water_pressure(along, ground.y))
 
-    cohesion, tan_friction = ground.strength.line
     wedges = _Wedges(section, x, outward, SIGN[section.face_of(pile)], ground, np.diff(nodes))
-    active = wedges.pressure(ACTIVE, cohesion / factor, tan_friction / factor)
-    passive = np.maximum(wedges.pressure(PASSIVE, cohesion / factor, tan_friction / factor), 0)
+    lines = np.array(ground.tangents()) / factor
+    active = np.max([wedges.pressure(ACTIVE, *line) for line in lines], axis=0)
+    passive = np.maximum(np.min([wedges.pressure(PASSIVE, *line) for line in lines], axis=0), 0)
     # What slopes and loads add to the active pressure, they add to that at rest too.
-    root_Ka = np.tan(np.pi / 4 - np.arctan(tan_friction / factor) / 2)
-    added = active - (root_Ka**2 * stress - 2 * cohesion / factor * root_Ka)
-    at_rest = (1 - np.sin(np.arctan(tan_friction))) * stress + added
+    root_Ka = np.tan(np.pi / 4 - np.arctan(lines[:, 1]) / 2)
+    added = active - (root_Ka**2 * stress - 2 * lines[:, 0] * root_Ka).max(axis=0)
+    at_rest = shaft_strength(ground)[1] + added
     # Where undrained soil parts from the wall, water fills the gap.
     undrained = np.array([one.in_total_stress for one in section.model.materials.values()])[ground.strength.soil]
     in_gap = np.where(undrained, np.maximum(section.standing_water(along, ground.y, ground.soil) - water, 0), 0)

@@ -107,8 +107,11 @@ def _one_side(section: Section, pile: Pile, x: float, depth: Floats, factor: flo
     buried = ground.below_ground > 0
     limit = np.zeros_like(depth)
     strata = []
-    for soil in np.unique(ground.soil[buried]):
-        (inside,) = np.nonzero(buried & (ground.soil == soil))
+    # A formula goes with the strength, which above the water may be another material's. Typed curves stay.
+    is_typed = np.array([bool(material.p_y_curves) for material in materials])
+    giver = np.where(is_typed[ground.soil], ground.soil, ground.strength.soil)
+    for soil in np.unique(giver[buried]):
+        (inside,) = np.nonzero(buried & (giver == soil))
         stratum = _Stratum(section, pile, x, PileGround._make(part[inside] for part in ground), factor)
         curve = stratum.curve(materials[soil])
         limit[inside] = curve.limit

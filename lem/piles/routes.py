@@ -286,7 +286,7 @@ def shares(site: Site) -> tuple[dict[str, float], dict[str, float]]:
     known = site.known
     # The mean strength above the slip surface, at the middles of 200 equal steps.
     ground = ground_along(section, pile, known["slip_depth"] * np.linspace(0.0025, 0.9975, 200))
-    strength = ground.strength.line
+    strength = ground.envelope.line
     cohesion = float(strength.cohesion.mean())
     friction_angle = float(np.degrees(np.arctan(strength.tan_friction.mean())))
     if known.get("distance_from_toe", 0) > known.get("slope_length", np.inf):

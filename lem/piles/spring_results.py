@@ -79,7 +79,7 @@ def doubts(section: Section, pile: Pile) -> Iterator[str]:
     if with_curves and isinstance(pile.lateral_limit, str) and pile.lateral_limit != "ito_matsui":
         yield f"on springs, the p-y curves take the place of lateral_limit in {', '.join(with_curves)}"
     for name, material in with_curves.items():
-        if material.p_y == "api_sand" and (material.cohesion or material.cohesion_gradient):
+        if material.p_y == "api_sand" and (material.cohesion or material.cohesion_gradient or material.suction_angle):
             yield f"the curve for sand leaves out the cohesion of '{name}', which would press harder on the pile"
         charted = CHART_ANGLES[0] <= material.friction_angle <= CHART_ANGLES[1]
         if material.p_y == "api_sand" and not (charted or material.subgrade_modulus):

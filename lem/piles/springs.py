@@ -26,6 +26,7 @@ from slipcheck.model.physics.pile_pressure import (
     bending_stiffness_at,
     ground_along,
     pile_stiffness,
+    shaft_strength,
     strata_along,
 )
 from slipcheck.model.physics.row_force import pull_at_head
@@ -223,11 +224,11 @@ class SpringBeam:
 
         cohesion, tan_friction = ground.strength.line
         stress = ground.vertical_stress
-        K0 = 1 - np.sin(np.arctan(tan_friction))
+        on_shaft, at_rest = shaft_strength(ground)
         perimeter = 2 * pile.spacing if pile.is_wall else np.pi * d
         Nc, Nq = bearing_factors(tan_friction / factor)
         limits = [
-            perimeter * (cohesion + K0 * stress * tan_friction) / factor,
+            perimeter * on_shaft.shear_strength(at_rest) / factor,
             np.pi * d**2 / 4 * (cohesion / factor * Nc + stress * Nq),
         ]
         friction, bearing = np.where(ground.soils["rigid"], np.inf, limits)

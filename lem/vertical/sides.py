@@ -55,8 +55,8 @@ def _sampled_water_force(slices: Slices) -> Floats:
 def _sampled_strength(slices: Slices, undrained: bool) -> tuple[Floats, Floats]:
     """c h and the mean tan phi, from the middle of the side's part in each cell.
 
-    A curved envelope gives its tangent at half the vertical effective stress, which is about the horizontal one.
-    An undrained strength is that for the same stress before the drawdown.
+    A curved envelope gives its tangent at the vertical effective stress, which lies between the active and the passive.
+    An undrained strength is that for half that stress before the drawdown, which is about the horizontal one.
     """
     frame = slices.traces.frame
     section = frame.section
@@ -70,7 +70,7 @@ def _sampled_strength(slices: Slices, undrained: bool) -> tuple[Floats, Floats]:
     thickness = levels[side, cell + 1] - levels[side, cell]
     x, y = frame.to_section(just_inside[side], levels[side, cell] + thickness / 2)
     soil = columns.soil[pieces["strip"][side], cell]
-    cohesion, tan_friction = section.strength(x, y, soil, section.effective_overburden(x, y, soil) / 2).line
+    cohesion, tan_friction = section.strength(x, y, soil, section.effective_overburden(x, y, soil)).line
     if undrained and section.before_drawdown:
         s = section.before_drawdown.effective_overburden(x, y, soil) / 2
         d, tan_psi = section.isotropic_envelope(x, y, soil)

@@ -11,6 +11,9 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.laws.law import Envelope
 from slipcheck.model.schema.values import Point, Points
 
+STEEPEST_END = 55
+"""In degrees. A steeper last stretch suggests that the two columns were swapped."""
+
 
 def _checked(points: Sequence[Point]) -> tuple[Point, ...]:
     for (normal, shear), (next_normal, next_shear) in pairwise(points):
@@ -61,6 +64,13 @@ class TypedEnvelope(Envelope):
     @property
     def tested_to(self) -> float:
         return self.points[-1][0]
+
+    def doubts(self, kilopascal: float) -> list[str]:
+        run, rise = np.diff(self.points[-2:], axis=0)[0]
+        angle = np.degrees(np.arctan2(rise, run))
+        return (
+            [f"it ends at {angle:.0f} degrees; see that each point is [sigma_n, tau]"] if angle > STEEPEST_END else []
+        )
 
     def knots(self, kilopascal: float) -> Floats:
         return np.array(self.points, dtype=float)[:, 0]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints, Records
+from slipcheck.model.physics.curves import Tangent
 from slipcheck.model.physics.strength import Strength
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.section import Section
@@ -18,6 +19,8 @@ TAN_PHI_RANGE = (1e-6, 10)
 """Within which the bearing capacity factors neither divide by zero nor overflow."""
 ON_GROUND = 1e-9
 """A point that is above the ground by less than this share of the pile's length is on it, but for rounding."""
+TRIAL_STRESSES = np.geomspace(1 / 32, 64, 23)
+"""Multiples of the stress in the ground, at which the tangents to a curved envelope are tried."""
 
 
 class PileGround(NamedTuple):
@@ -32,7 +35,18 @@ class PileGround(NamedTuple):
     y: Floats
     vertical_stress: Floats
     """Effective in drained soil and total in undrained soil. Neither counts ponded water or surface loads."""
+    envelope: Strength
     strength: Strength
+    """Straight, for the formulas of pressure. Of a curved envelope it is the tangent that gives the least."""
+
+    def tangents(self) -> list[Tangent]:
+        """Lines that touch the envelope, from the stresses of an active wedge to those under a pile's tip.
+
+        Each overstates the strength at all other stresses. So of the limit loads that they give, the least is the best.
+        """
+        if not self.envelope.is_curved:
+            return [self.envelope.line]
+        return [self.envelope.tangent(normal) for normal in _trial_stresses(self)]
 
 
 def ground_along(section: Section, pile: Pile, depth: Floats) -> PileGround:
@@ -41,9 +55,27 @@ def ground_along(section: Section, pile: Pile, depth: Floats) -> PileGround:
     soil = section.soil_at(x, y)
     pond = section.water_pressure(x, np.full_like(y, surface))
     stress = section.overburden(x, y) - np.maximum(section.pore_pressure(x, y, soil), pond)
-    return PileGround(
-        depth, surface - y, soil, section.soils[soil], y, np.maximum(stress, 0), section.strength(x, y, soil)
-    )
+    envelope = section.strength(x, y, soil)
+    ground = PileGround(depth, surface - y, soil, section.soils[soil], y, np.maximum(stress, 0), envelope, envelope)
+    if not envelope.is_curved:
+        return ground
+    pressures = [_squeezing(pile, ground, *tangent) for tangent in ground.tangents()]
+    best = _trial_stresses(ground)[np.argmin(pressures, axis=0), np.arange(len(depth))]
+    return ground._replace(strength=envelope.straightened(best))
+
+
+def _trial_stresses(ground: PileGround) -> Floats:
+    """(trials, depths). At the ground itself, cohesion alone can raise the stress."""
+    typical = ground.vertical_stress + ground.envelope.shear_strength(ground.vertical_stress)
+    return np.asarray(TRIAL_STRESSES[:, None] * typical)
+
+
+def _squeezing(pile: Pile, ground: PileGround, cohesion: Floats, tan_friction: Floats) -> Floats:
+    """The pile's own limit where that is a formula, and otherwise Rankine's passive pressure."""
+    if isinstance(pile.lateral_limit, str) and pile.lateral_limit != "none" and not pile.is_wall:
+        return lateral_limit(pile, ground, cohesion, tan_friction, 1.0)
+    root_Kp = tan_friction + np.hypot(1, tan_friction)
+    return np.asarray(root_Kp**2 * ground.vertical_stress + 2 * cohesion * root_Kp)
 
 
 def ito_matsui(cohesion: Floats, tan_friction: Floats, stress: Floats, diameter: float, spacing: float) -> Floats:
@@ -99,6 +131,13 @@ def flow_round(cohesion: Floats, tan_friction: Floats, stress: Floats, diameter:
     Kc = np.maximum(Nc * (1.58 + 4.09 * tan_friction**4), randolph_houlsby(adhesion))
     K0 = 1 - np.sin(np.arctan(tan_friction))
     return np.asarray(Kc * diameter * (cohesion + K0 * stress * tan_friction))
+
+
+def shaft_strength(ground: PileGround) -> tuple[Strength, Floats]:
+    """The straight strength on a pile's shaft, and the stress at rest on it. K0 is Jaky's, at full strength."""
+    K0 = 1 - np.sin(np.arctan(ground.envelope.tan_friction))
+    at_rest = K0 * ground.vertical_stress
+    return ground.envelope.straightened(at_rest), at_rest
 
 
 def bearing_factors(tan_friction: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""What a slip surface's stresses say about the strengths that it used."""
+"""Where a strength rests on something that the user may not have meant to assume."""
 
 from collections.abc import Iterator
 
@@ -23,6 +23,28 @@ def sources_of_strength(section: Section, x: Floats, y: Floats, soil: Ints) -> d
     if by_stress.any():
         columns["consolidation_vertical_stress"] = np.where(by_stress, section.consolidation_stress(x, y, soil), np.nan)
     return columns
+
+
+def on_dry_materials(section: Section) -> Iterator[Finding]:
+    """Strengths that go by the water, in a material that has none."""
+    waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
+    no_water = not (section.has_groundwater or any(water.seepage or water.piezometric_line for water in waters))
+    materials = section.model.materials
+    for name in dict.fromkeys(region.material for region in section.model.regions):
+        material = materials[name]
+        if not (no_water or material.water == "none") or material.ru is not None:
+            continue
+        if material.above_water:
+            text = f"materials.{name} has no water, so all of it takes the strength of '{material.above_water}'"
+            yield caution("input_not_used", text)
+        elif material.suction_angle:
+            yield caution("input_not_used", f"materials.{name} has no water to give it suction; add a water line")
+        elif isinstance(material.law, UndrainedStrength):
+            text = (
+                f"materials.{name} has no water, so its su goes by the total overburden, which in saturated soil "
+                "makes it about twice too high; add a water line, or say ru = 0 if it is dry"
+            )
+            yield caution("su_without_water", text)
 
 
 def on_stresses_used(

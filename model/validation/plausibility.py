@@ -9,6 +9,7 @@ from slipcheck.model.errors import ModelError, place_text, point_text
 from slipcheck.model.findings import Finding, caution, cautions, note
 from slipcheck.model.geometry.ends import End
 from slipcheck.model.geometry.layout import strata_of, tiling_and_ends, water_line_of
+from slipcheck.model.laws.law import Envelope
 from slipcheck.model.physics.ponds import lagoons
 from slipcheck.model.quantities import STRESS, UNIT_WEIGHT, Dimension, converted, unit_name
 from slipcheck.model.schema.inputs import Inputs, Material
@@ -98,17 +99,20 @@ def _on_material(material: Material, system: str) -> Iterator[str]:
         yield from _unusual(key, getattr(material, key), SOIL_WEIGHT, UNIT_WEIGHT, system)
     if (material.saturated_unit_weight or math.inf) < material.unit_weight:
         yield "saturated_unit_weight is below unit_weight; give the total weight, not the buoyant one"
-    for key in ("friction_angle", "undrained_friction_angle"):
+    for key in ("friction_angle", "undrained_friction_angle", "suction_angle"):
         yield from _in_radians(key, getattr(material, key))
     if material.friction_angle > 60:
         yield f"friction_angle is {material.friction_angle:g} degrees, above that of any soil"
     cohesion = material.cohesion / UNITS[system].kilopascal
     typed = f"{material.cohesion:g}"
     said = f"cohesion is {typed} {UNITS[system].stress}"
+    if law := material.law:
+        yield from (f"{law.key()}: {doubt}" for doubt in law.doubts(UNITS[system].kilopascal))
     rock = material.strength == "rigid" or cohesion >= ROCK_COHESION
-    yield from _unusual(
-        "youngs_modulus", material.youngs_modulus, ROCK_MODULUS if rock else SOIL_MODULUS, STRESS, system
-    )
+    moduli = ROCK_MODULUS if rock else SOIL_MODULUS
+    if isinstance(law, Envelope):  # it may be either
+        moduli = (SOIL_MODULUS[0], ROCK_MODULUS[1])
+    yield from _unusual("youngs_modulus", material.youngs_modulus, moduli, STRESS, system)
     if material.strength == "rigid":
         return
     if cohesion > MOST_COHESION:
