@@ -60,7 +60,8 @@ def water_of(material: Material, model: Inputs) -> str:
     if material.water:
         return "no water" if material.water == NO_WATER else f"water line '{material.water}'"
     water = model.water
-    if not any(other.water for other in model.materials.values()):
+    is_idle = material.drainage == "undrained" and not (material.law or material.above_water)
+    if is_idle or not any(other.water for other in model.materials.values()):
         return ""
     if water.points or water.reference_lines:
         return "water by the points" if water.points else "water by the reference lines"

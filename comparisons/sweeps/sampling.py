@@ -77,11 +77,11 @@ def parameter_of(model: Model, key: Key, described: Described) -> Parameter:
         low = 0
         cuts.append(("negative", "lowest", law.cdf(0)))
     # Other limits, such as an OCR of 1 or a GSI of 100, cut a tail off likewise.
-    lowest, highest = law.ppf([FAR_TAIL, 1 - FAR_TAIL])
-    if lowest > low and (limit := _limit(model, key, mean, lowest, _TOO_LOW)) is not None:
+    lowest, highest = np.clip(law.ppf([FAR_TAIL, 1 - FAR_TAIL]), low + 1e-6 * sd, high - 1e-6 * sd)
+    if (limit := _limit(model, key, mean, lowest, _TOO_LOW)) is not None:
         low = limit
-        cuts.append((f"below {low:g}", "lowest", law.cdf(low)))
-    if highest < high and (limit := _limit(model, key, mean, highest, _TOO_HIGH)) is not None:
+        cuts = [(f"below {low:g}", "lowest", law.cdf(low))]
+    if (limit := _limit(model, key, mean, highest, _TOO_HIGH)) is not None:
         high = limit
         cuts.append((f"above {high:g}", "highest", law.sf(high)))
     warning = "; ".join(

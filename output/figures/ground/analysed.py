@@ -43,7 +43,7 @@ def with_solved_seepage(model: Model, progress: Progress) -> ResultSet:
 
 
 def has_seepage(section: Section) -> bool:
-    return any(state.model.water.seepage for state in (section, *_consolidated_under(section)))
+    return any(state.model.water.seepage for state in (section, *consolidated_under(section)))
 
 
 def knows_water(results: ResultSet) -> bool:
@@ -59,11 +59,12 @@ def knows_strength(results: ResultSet) -> bool:
     materials = section.model.materials.values()
     if not any(isinstance(one.law, UndrainedStrength) for one in materials):
         return knows_water(results) or not any(one.above_water or one.suction_angle for one in materials)
-    solved = all(state.water or not state.model.water.seepage for state in _consolidated_under(section))
+    solved = all(state.water or not state.model.water.seepage for state in consolidated_under(section))
     return solved and knows_water(results) and not results.dam
 
 
-def _consolidated_under(section: Section) -> list[Section]:
+def consolidated_under(section: Section) -> list[Section]:
+    """The earlier states that its undrained strengths remember."""
     past = section.past
     return [past.start, *(state for state, share in past.steps if share)] if past else []
 

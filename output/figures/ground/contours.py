@@ -110,7 +110,7 @@ def _draw_pressure(results: ResultSet, occasion: str, ax: Axes, section: Section
     name = f"pore pressure{occasion} ({section.units.stress})"
     levels = np.r_[dry, -nil, nil, wet]
     _fill(ax, lattice, pressure, levels, colours, name, ticks=np.r_[dry, 0, wet])
-    _mark(ax, lattice, np.isnan(pressure), "undrained or rigid: no pore pressure counts", BLANK)
+    _mark(ax, lattice, np.isnan(pressure), "undrained or rigid: this water does not count", BLANK)
     by_strength = values.sets_strength(section)[section.strength(x, y, soil).soil] & np.isfinite(pressure)
     _mark(ax, lattice, by_strength, "undrained: it counts only through su", hatch="//")
     draw_points(ax, section, numbered=False)
@@ -164,8 +164,16 @@ def _fill(
     )
     place = ax.inset_axes((0.15, 1.0, 0.7, 0.04))
     place.set_axes_locator(partial(_over, ax))
-    bar = ax.figure.colorbar(bands, cax=place, location="top", ticks=ticks, format="{x:g}")
+    bar = ax.figure.colorbar(bands, cax=place, location="top", ticks=_legible(ax, ticks), format="{x:g}")
     bar.set_label(name, fontsize=SMALL_POINTS)
+
+
+def _legible(ax: Axes, ticks: Floats) -> Floats:
+    """As many as the bar has room for, with zero among them."""
+    room = min(ax.bbox.width * 72 / ax.figure.dpi, BAR_POINTS) / len(ticks)
+    needed = 0.7 * SMALL_POINTS * max(len(f"{tick:g}") for tick in ticks)
+    every = int(np.ceil(needed / room))
+    return ticks[int((ticks < 0).sum()) % every :: every]
 
 
 def _over(ax: Axes, *_: object) -> Bbox:

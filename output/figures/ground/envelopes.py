@@ -97,9 +97,8 @@ def _draw_with_bases(section: Section, name: str, bases: Bases, of_dam: bool, ax
         _draw_line(ax, material.undrained_cohesion, angle, most, "total-stress envelope, for construction", ls=":")
 
     suction = bases.get("suction_cohesion", np.zeros(len(normal))) > 0
-    by_depth = " at its depth" if material.cohesion_gradient else ""
     for where, label, marker, colour in (
-        (~undrained & ~suction, f"strength of a base{by_depth}", "o", COLOURS[0]),
+        (~undrained & ~suction, "strength of a base", "o", COLOURS[0]),
         (~undrained & suction, "strength of a base, with suction", "D", COLOURS[3]),
         (undrained, f"undrained strength of a base, at its {SIGMA}ₙ before the drawdown", "s", COLOURS[4]),
     ):
@@ -117,7 +116,7 @@ def _draw_law(ax: Axes, material: Material, least: float, most: float) -> None:
     elif isinstance(law, Envelope):
         _draw_envelope(ax, law, least, most)
     else:
-        name = "envelope at the datum" if material.cohesion_gradient else "envelope"
+        name = "envelope at cohesion_datum" if material.cohesion_gradient else "envelope"
         dash = (0, (9, 2)) if material.cohesion_gradient else "-"
         _draw_line(ax, material.cohesion, material.friction_angle, most, name, least, ls=dash)
     if tested := material.consolidated_undrained:

@@ -88,7 +88,7 @@ def _draw_profile(section: Section, water: bool, strength: bool, at: float, ax: 
     width = LOG_WIDTH * (high - low)
     left = low - 1.4 * width
     names = list(section.model.materials)
-    for bottom, top, own in layers:
+    for bottom, top, own in reversed(layers):
         outline = left + width * np.array([0, 1, 1, 0]), [bottom, bottom, top, top]
         ax.fill(*outline, label=names[own], **soil_style(section, own))
         ax.axhline(bottom, color="0.85", lw=0.4, zorder=0)

@@ -10,6 +10,7 @@ from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.physics.strength import STRAIGHT
 from slipcheck.model.schema.inputs import Material
 from slipcheck.model.section import Section
+from slipcheck.output.figures.ground.analysed import consolidated_under
 
 
 def materials_in_use(section: Section) -> dict[str, Material]:
@@ -31,19 +32,25 @@ def varies(material: Material) -> bool:
 def pore_pressure(section: Section, x: Floats, y: Floats, soil: Ints) -> Floats:
     """Suction is negative, and only as much as adds strength.
 
-    Soil in total stress has none, unless its su follows from its effective stress.
+    Soil in total stress has none, unless its su follows from this very water.
     """
     materials = section.model.materials.values()
     strength = section.strength(x, y, soil)
     pressure = section.pore_pressure(x, y, soil)
     pressure[np.array([one.in_total_stress for one in materials])[strength.soil] | strength.rigid] = np.nan
-    if not section.before_drawdown:  # after which su is still that of the water before
-        own = sets_strength(section)[strength.soil]
+    own = sets_strength(section)[strength.soil]
+    if own.any() and _consolidated_in_this_water(section, x[own], y[own], soil[own]):
         pressure[own] = (section.overburden(x, y) - section.effective_overburden(x, y, soil))[own]
     tan_suction = np.tan(np.radians([one.suction_angle for one in materials]))[strength.soil]
     sucks = strength.curve_cohesion > 0
     pressure[sucks] = -strength.curve_cohesion[sucks] / tan_suction[sucks]
     return pressure
+
+
+def _consolidated_in_this_water(section: Section, x: Floats, y: Floats, soil: Ints) -> bool:
+    now = np.maximum(section.groundwater(x, y, soil), 0)
+    earlier = consolidated_under(section) or filter(None, [section.before_drawdown])
+    return all(np.allclose(np.maximum(state.groundwater(x, y, soil), 0), now) for state in earlier)
 
 
 def sets_strength(section: Section) -> Mask:
