@@ -181,7 +181,7 @@ class _Stratum:
         """A pu, and k z."""
         units = self.section.units
         z = self.ground.below_ground
-        submerged = self.section.groundwater(self.x, self.ground.y, self.ground.soil) > 0
+        submerged = self.section.standing_water(self.x, self.ground.y, self.ground.soil) > 0
         k = material.subgrade_modulus or sand_modulus(self.friction_angle, submerged) * units.kilopascal / units.metre
         return reese_sand(self.tan_friction, self._effective_stress(material), self.pile.diameter, z), k * z
 

@@ -9,6 +9,9 @@ from wet_sections import GAMMA_W, cutting, levee, level, moved
 
 import slipcheck
 from slipcheck import Model
+from slipcheck.lem.piles.earth_pressure import _pressures
+from slipcheck.lem.piles.sides import sides_of
+from slipcheck.model.section import Section
 
 THROUGH_AQUIFER = {"name": "given", "polyline": [[27, 4], [31, -1], [36, -4.5], [44, -4.5], [50, 0]]}
 
@@ -148,3 +151,15 @@ def test_a_named_line_holds_beside_seepage_which_dam_refuses():
     assert u[beyond_toe] == pytest.approx(-y[beyond_toe] * 5.5 / 4, abs=0.01)
     with pytest.raises(slipcheck.NoAnswer, match="more water lines"):
         slipcheck.dam_check(model)
+
+
+def test_a_wall_feels_the_step_in_an_aquifers_head():
+    """It cuts the aquifer off, with 2 m more head behind it. The clay's head changes evenly to meet each."""
+    keys = levee()
+    keys["regions"].pop(0)
+    keys["water"] = {"piezometric_line": level(0), "lines": {"aquifer": [[0, 2], [40, 2], [40, 0], [80, 0]]}}
+    section = Section(Model(**keys, piles=[{"x": 40, "length": 8, "diameter": 1, "spacing": 1}]))
+    (wall,) = section.model.piles
+    sides = sides_of(section, wall)
+    behind, in_front = (_pressures(section, wall, side, np.arange(0, 9, 2.0), 1).water for side in sides)
+    assert behind - in_front == pytest.approx(GAMMA_W * np.array([0.5, 1.5, 2, 2]))
