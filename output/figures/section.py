@@ -1,6 +1,6 @@
 """The section to scale, with its soils, water, loads and supports: a figure, and the ground of several others."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -14,7 +14,9 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.construction import Step, steps_of
 from slipcheck.model.errors import ModelError, NoAnswer
 from slipcheck.model.physics.ponds import lagoons
+from slipcheck.model.physics.timeline import is_rained_on
 from slipcheck.model.results.result_set import ResultSet
+from slipcheck.model.schema.inputs import Material
 from slipcheck.model.schema.loads import MAIN
 from slipcheck.model.schema.piles import Pile
 from slipcheck.model.schema.reinforcement import Reinforcement
@@ -64,7 +66,7 @@ def on_section(
 
     def panel(ax: Axes) -> None:
         section = other or analysed_section(results)
-        _draw_soils(ax, section, soils)
+        _draw_soils(ax, section, results.model.materials, soils)
         draw_water(ax, section)
         _draw_loads(ax, section)
         _draw_supports(ax, section)
@@ -93,11 +95,12 @@ def soil_style(section: Section, soil: int) -> dict[str, Any]:
     }
 
 
-def _draw_soils(ax: Axes, section: Section, soils: Soils) -> None:
+def _draw_soils(ax: Axes, section: Section, materials: Mapping[str, Material], soils: Soils) -> None:
+    """`materials` are as they were typed."""
     model = section.model
     names = list(model.materials)
     if soils == "described":
-        names = [f"{name}: {described(material, model)}" for name, material in model.materials.items()]
+        names = [f"{name}: {described(material, model)}" for name, material in materials.items()]
     for polygon, soil in zip(section.polygons, section.region_soils, strict=True):
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
         path = Path.make_compound_path(*(Path(shapely.get_coordinates(ring)) for ring in rings))
@@ -144,16 +147,27 @@ def _draw_boundaries(ax: Axes, section: Section) -> None:
     for side, level, way in (("left", seepage.left_level, 1), ("right", seepage.right_level, -1)):
         if level is None:
             continue
+        name = f"{side} water level, {level:g} {unit}"
+        if later := [height for _, height in getattr(seepage.transient, f"{side}_level", None) or ()]:
+            name += f", then {range_text(min(later), max(later), 'g')} {unit}"
         # From that end, as far as the ground stays under the water.
         pond = np.logical_and.accumulate(ground[::way] < level)[::way]
         if pond.any():
             ax.fill_between(x[pond], ground[pond], level, color=WATER, alpha=0.15, lw=0)
-            ax.plot(x[pond][[0, -1]], [level] * 2, color=WATER, lw=0.9, label=f"{side} water level, {level:g} {unit}")
+            ax.plot(x[pond][[0, -1]], [level] * 2, color=WATER, lw=0.9, label=name)
+        else:
+            ax.plot(x[::way][0], level, ">" if way > 0 else "<", color=WATER, markersize=5, label=name)
     with suppress(ModelError):  # levels that cannot both stand are still drawn, so that the mistake shows
         for lagoon in dict.fromkeys(lagoons(section, seepage).ponds):
             under = (x >= lagoon.start) & (x <= lagoon.end) & (ground < lagoon.level)
             ax.fill_between(x, ground, lagoon.level, where=under.tolist(), color=WATER, alpha=0.15, lw=0)
             ax.plot(x, np.where(under, lagoon.level, np.nan), color=WATER, lw=0.9)
+    if seepage.transient and (table := seepage.transient.initial_water_table):
+        ax.plot(*np.transpose(table), color=WATER, lw=0.9, dashes=(8, 2.5), label="initial water table")
+    if is_rained_on(seepage):
+        at = x[25::50]
+        over = ground[25::50] + section.height / 25
+        ax.plot(at, over, "|", color=WATER, markersize=5, markeredgewidth=0.6, label="rain")
     for boundary in seepage.boundaries:
         name = f"{boundary.kind} boundary" if boundary.head is None else f"head {boundary.head:g} {unit}"
         dash = {"head": (3, 0.6), "drain": (1, 0.6), "closed": (1, 0)}[boundary.kind]

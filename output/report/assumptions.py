@@ -152,13 +152,18 @@ def _water(results: ResultSet) -> Iterator[str]:
         yield f"These have water of their own: {listed}."
         if not sources and len(own) < len(set(section.region_soils)):
             yield "The others have none."
+    typed = results.model.materials
+    if wetted := [f"'{name}'" for name, one in materials.items() if one.unit_weight != typed[name].unit_weight]:
+        yield f"In the storm, the saturated unit weight holds throughout {', '.join(wetted)}."
     if water.lines:
         yield "Only the main line makes ponds, and no other gives more pressure than lifts the ground."
     if water.corrected_lines:
         names = ", ".join(f"'{name}'" for name in water.corrected_lines)
         yield f"Under {names}, the depth of water is multiplied by cos² of the line's slope."
     if names := _those(materials, lambda one: one.suction_angle):
-        yield f"Suction adds strength in {names}. Above a typed line it is hydrostatic."
+        yield f"Suction adds strength in {names}."
+        if water.piezometric_line or water.lines:
+            yield "Above a typed line it is hydrostatic."
     else:
         yield "Suction adds no strength."
 

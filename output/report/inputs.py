@@ -98,7 +98,8 @@ def _is_idle(table: BaseModel, key: str, model: Inputs) -> bool:
     if table is model.seismic:
         return key in ("rule", "coefficient") and not _by_rule(model, key)
     if isinstance(table, Material):
-        return key in ("cohesion", "friction_angle") and table.strength != "mohr_coulomb"
+        by_law = key in ("cohesion", "friction_angle") and table.strength != "mohr_coulomb"
+        return by_law or (key == "matlock_j" and table.eps50 is None)
     return isinstance(table, Water) and key == "interpolation" and not table.points
 
 

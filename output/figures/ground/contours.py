@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
@@ -31,6 +34,7 @@ STRONGEST_SHOWN = 3
 BLANK = "0.88"
 BAR_POINTS = 300
 """The length of a colour bar, where there is room."""
+ROUNDING = 1e-6
 ROUND_STEPS = (1, 2, 2.5, 5, 10)
 
 
@@ -39,9 +43,9 @@ def pressure_plots(results: ResultSet) -> Iterator[Plot]:
     if not (results.model.regions and has_water(results)):
         return
     section = analysed_section(results)
-    states = {" after the drawdown": section, " before the drawdown": section.before_drawdown}
-    if not section.before_drawdown:
-        states = {_occasion(results): section}
+    states = {occasion_of(results): section}
+    if section.before_drawdown:
+        states[" before the drawdown"] = section.before_drawdown
     suction = any(one.suction_angle for one in values.materials_in_use(section).values())
     for number, (occasion, state) in enumerate(states.items(), 1):
         caption = f"The pore pressure that counts{occasion}."
@@ -57,7 +61,7 @@ def strength_plots(results: ResultSet) -> Iterator[Plot]:
         return
     section = analysed_section(results)
     caption = (
-        f"The {values.cohesion_name(section)} at each place{_occasion(results)}, before it is divided by F. "
+        f"The {values.cohesion_name(section)} at each place{occasion_of(results)}, before it is divided by F. "
         "Soil with friction is coloured only if its cohesion varies."
     )
     if any(one.law and one.suction_angle for one in section.model.materials.values()):
@@ -89,7 +93,10 @@ def has_varying_strength(results: ResultSet) -> bool:
     return varies and knows_strength(results)
 
 
-def _occasion(results: ResultSet) -> str:
+def occasion_of(results: ResultSet) -> str:
+    """The state that is drawn, for the end of a caption; empty if there is only one."""
+    if analysed_section(results).before_drawdown:
+        return " after the drawdown"
     if results.history:
         return f" at {when(results)}"
     if results.dam:
@@ -108,8 +115,11 @@ def _draw_pressure(results: ResultSet, occasion: str, ax: Axes, section: Section
     nil = 1e-4 * abs(known).max() or 1.0
     colours = [*_shades("Oranges", len(dry), 0.55)[::-1], "white", *_shades("Blues", len(wet), 0.8)]
     name = f"pore pressure{occasion} ({section.units.stress})"
-    levels = np.r_[dry, -nil, nil, wet]
-    _fill(ax, lattice, pressure, levels, colours, name, ticks=np.r_[dry, 0, wet])
+    # Carried on below zero in dry soil, so that the edge of the wet soil falls between the nodes where it should.
+    signed = np.where(pressure == 0, np.minimum(section.groundwater(x, y, soil), 0), pressure)
+    _fill(ax, lattice, signed, np.r_[nil, wet], colours[len(dry) + 1 :], name)
+    _fill(ax, lattice, pressure, np.r_[dry, -nil], colours[: len(dry)], name)
+    _add_bar(ax, np.r_[dry, -nil, nil, wet], colours, name, ticks=np.r_[dry, 0, wet])
     _mark(ax, lattice, np.isnan(pressure), "undrained or rigid: this water does not count", BLANK)
     by_strength = values.sets_strength(section)[section.strength(x, y, soil).soil] & np.isfinite(pressure)
     _mark(ax, lattice, by_strength, "undrained: it counts only through su", hatch="//")
@@ -125,10 +135,14 @@ def _draw_strength(results: ResultSet, ax: Axes, section: Section) -> None:
     known = np.nan_to_num(cohesion)
     varying = np.array([values.varies(one) for one in section.model.materials.values()])[own]
     ceiling = STRONGEST_SHOWN * known[varying].max(initial=0) or np.inf
-    levels = _levels(known[known <= ceiling].max(initial=0) or 1.0, BANDS)
-    colours = list(matplotlib.colormaps["viridis_r"](np.linspace(0, 0.72, len(levels) - 1)))
+    shown = np.where(known <= ceiling, cohesion, np.nan)
+    most = np.nan_to_num(shown).max() or 1.0
+    least = np.nan_to_num(shown, nan=most).min()
+    levels = _levels(most, BANDS, least if least < 0.99 * most else 0)
+    colours = _shades("YlGn", len(levels) - 1, 0.75)
     name = f"{values.cohesion_name(section)} ({section.units.stress})"
-    _fill(ax, lattice, np.where(known <= ceiling, cohesion, np.nan), levels, colours, name, ticks=levels)
+    _fill(ax, lattice, np.maximum(shown, levels[0] + 1e-9 * most), levels, colours, name)
+    _add_bar(ax, levels, colours, name, ticks=levels)
     _mark(ax, lattice, np.isnan(cohesion), "strength does not vary with place", BLANK)
     _mark(ax, lattice, known > ceiling, f"over {levels[-1]:g} {section.units.stress}", "0.55")
     names = list(section.model.materials)
@@ -138,33 +152,38 @@ def _draw_strength(results: ResultSet, ax: Axes, section: Section) -> None:
     _draw_slide(ax, results)
 
 
-def _levels(greatest: float, bands: int) -> Floats:
-    """Round ones, from zero to the first that is not below `greatest`."""
+def _levels(greatest: float, bands: int, least: float = 0) -> Floats:
+    """Round ones that span these two."""
     if not greatest > 0:
         return np.zeros(1)
-    levels = np.asarray(MaxNLocator(bands, steps=ROUND_STEPS).tick_values(0, greatest * (1 - 1e-9)))
+    levels = np.asarray(MaxNLocator(bands, steps=ROUND_STEPS).tick_values(least, greatest * (1 - ROUNDING)))
     return levels[levels >= 0]
 
 
-def _shades(colours: str, count: int, darkest: float) -> list[Floats]:
+def _shades(colours: str, count: int, darkest: float) -> list[Any]:
     return list(matplotlib.colormaps[colours](np.linspace(0.13, darkest, count)))
 
 
-def _fill(
-    ax: Axes, lattice: Lattice, field: Floats, levels: Floats, colours: list[object], name: str, ticks: Floats
-) -> None:
-    """In bands. The CSV has the lines between them."""
+def _fill(ax: Axes, lattice: Lattice, field: Floats, levels: Floats, colours: list[Any], name: str) -> None:
+    """In bands between the levels. The CSV has the lines between the bands."""
     part = lattice.part(field)
-    if part is None:
+    if part is None or not colours:
         return
     mesh, at_nodes = part
-    bands = ax.tricontourf(mesh, np.clip(at_nodes, levels[0], levels[-1]), levels, colors=colours, zorder=0.5)
-    ax.tricontour(mesh, at_nodes, ticks[ticks != 0], colors="0.25", linewidths=0.2, linestyles="-", zorder=0.6).set_gid(
-        name
-    )
+    # A value that is level with an end, as suction at its cap is, must fall inside the band.
+    outer = levels + 2 * ROUNDING * abs(levels) * np.r_[-1, np.zeros(len(levels) - 2), 1]
+    ax.tricontourf(mesh, at_nodes, outer, colors=colours, zorder=0.5)
+    if len(levels) > 2:
+        lines = ax.tricontour(mesh, at_nodes, levels[1:-1], colors="0.25", linewidths=0.2, linestyles="-", zorder=0.6)
+        lines.set_gid(name)
+
+
+def _add_bar(ax: Axes, levels: Floats, colours: list[Any], name: str, ticks: Floats) -> None:
+    scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
     place = ax.inset_axes((0.15, 1.0, 0.7, 0.04))
     place.set_axes_locator(partial(_over, ax))
-    bar = ax.figure.colorbar(bands, cax=place, location="top", ticks=_legible(ax, ticks), format="{x:g}")
+    bar = ax.figure.colorbar(scale, cax=place, location="top", ticks=_legible(ax, ticks), format="{x:g}")
+    bar.minorticks_off()
     bar.set_label(name, fontsize=SMALL_POINTS)
 
 

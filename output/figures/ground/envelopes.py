@@ -47,6 +47,8 @@ def envelope_plots(results: ResultSet) -> Iterator[Plot]:
             panels[name] = partial(_draw_with_bases, section, name, own, bool(results.dam))
         title = slide.name
         caption = "The envelope of each material on the governing slide, with the stresses on each base."
+        if "consolidation_vertical_stress" in slide.bases:
+            caption += " A base's su leaves the line where new fill or a stage has changed its stress history."
     else:
         panels = {name: partial(_draw_alone, results, section, name) for name in special}
         title = results.model.title

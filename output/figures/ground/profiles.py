@@ -13,7 +13,7 @@ from slipcheck.model.results.result_set import ResultSet
 from slipcheck.model.section import Section
 from slipcheck.output.figures.ground import values
 from slipcheck.output.figures.ground.analysed import analysed_section
-from slipcheck.output.figures.ground.contours import has_own_water, has_varying_strength, has_water
+from slipcheck.output.figures.ground.contours import has_own_water, has_varying_strength, has_water, occasion_of
 from slipcheck.output.figures.ground.slide import governing_slide
 from slipcheck.output.figures.section import soil_style
 from slipcheck.output.ground_words import is_simple
@@ -38,7 +38,7 @@ def profile_plots(results: ResultSet) -> Iterator[Plot]:
     draw = partial(_draw_profile, section, water, strength)
     yield Plot(
         name="profiles",
-        caption="Down three verticals. The overburden includes ponds, but no loads. Suction is negative.",
+        caption=f"Down three verticals{occasion_of(results)}. The overburden includes ponds, but no loads. Suction is negative.",
         panels={
             place: partial(draw, x) for place, x in zip(("left", "middle", "right"), _places(results), strict=True)
         },
