@@ -105,7 +105,7 @@ def _draw_soils(ax: Axes, section: Section, materials: Mapping[str, Material], s
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
         path = Path.make_compound_path(*(Path(shapely.get_coordinates(ring)) for ring in rings))
         if soils == "outlined":
-            ax.add_patch(PathPatch(path, facecolor="none", edgecolor="0.15", lw=0.6))
+            ax.add_patch(PathPatch(path, facecolor="none", edgecolor="0.15", lw=0.6, gid=names[soil]))
         else:
             ax.add_patch(PathPatch(path, label=names[soil], **soil_style(section, soil)))
     # A material that only lends its strength, above the water, has no ground to be drawn on.

@@ -177,6 +177,11 @@ def test_the_figures_fit_one_column(results, name):
     assert plot.routine and not collisions(plot.figure(90))
 
 
+def test_profiles_keep_off_an_end_that_has_no_thickness():
+    model = slope([[0, 0], [20, 0], [0, 10]], {"unit_weight": 18, **SHANSEP})
+    assert drawn(model, "profiles", "right")["su"][:, 1].max() == pytest.approx(0.5, abs=0.01)
+
+
 def test_a_mirrored_section_on_a_survey_grid_has_the_same_contours():
     keys = levee() | {"surfaces": []}
     lines = [keys["water"]["piezometric_line"], keys["water"]["lines"]["aquifer"]]

@@ -38,7 +38,7 @@ def profile_plots(results: ResultSet) -> Iterator[Plot]:
     draw = partial(_draw_profile, section, water, strength)
     yield Plot(
         name="profiles",
-        caption=f"Down three verticals{occasion_of(results)}. The overburden includes ponds, but no loads. Suction is negative.",
+        caption=f"Down three verticals{occasion_of(results)}. The overburden counts ponds, but no loads.",
         panels={
             place: partial(draw, x) for place, x in zip(("left", "middle", "right"), _places(results), strict=True)
         },
@@ -63,9 +63,11 @@ def _places(results: ResultSet) -> Floats:
         places = np.array([first - wall.height / 4, (first + last) / 2, last + wall.height / 4])
     else:
         places = np.linspace(section.left, section.right, 5)[1:-1]
+    # Round numbers, and off the ends, where the section may have no thickness.
     margin = 0.01 * (section.right - section.left)
-    digits = 1 - int(np.floor(np.log10(np.ptp(places))))  # so that the titles are exact
-    return np.asarray(np.clip(places, section.left + margin, section.right - margin).round(digits))
+    step = 10 ** (np.floor(np.log10(max(np.ptp(places), margin / 10))) - 1)
+    inside = np.ceil((section.left + margin) / step), np.floor((section.right - margin) / step)
+    return np.asarray(step * np.clip(np.round(places / step), *inside))
 
 
 def _draw_profile(section: Section, water: bool, strength: bool, at: float, ax: Axes) -> None:
