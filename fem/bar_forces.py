@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from slipcheck.fem.drawdown import with_slip_planes
 from slipcheck.fem.stages.history import StageResult
 from slipcheck.fem.stages.towards_collapse import CollapsePath
 from slipcheck.fem.system import System
@@ -26,7 +27,7 @@ def bar_forces(
     section: Section, mesh: SectionMesh, face: Face, factors: Sequence[float], progress: Progress
 ) -> list[ReinforcementForces]:
     """One result for each factor. `mesh` is the one refined along the mechanism, and `face` the way that it moves."""
-    path = CollapsePath(section, mesh, face)
+    path = CollapsePath(with_slip_planes(section, face), mesh, face)
     try:
         found = _forces_on_path(path, face, factors, lambda step: progress(f"reinforcement: {step}"))
     except NoAnswer as why:

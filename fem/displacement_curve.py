@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from slipcheck.fem.drawdown import with_slip_planes
 from slipcheck.fem.stages.towards_collapse import CollapsePath
 from slipcheck.meshing.generate import SectionMesh
 from slipcheck.model.arrays import Floats
@@ -24,7 +25,7 @@ def displacement_curve(
 
     None if there is no path to follow. `mesh` is the one refined along the mechanism, and `face` the way that it moves.
     """
-    path = CollapsePath(section, mesh, face)
+    path = CollapsePath(with_slip_planes(section, face), mesh, face)
     try:
         extra = [share * path.stable_factor for share in NEAR_THE_KNEE if share * path.stable_factor > 1]
         results = list(path.follow(extra, STEPS, lambda step: progress(f"displacement: {step}")))

@@ -45,6 +45,7 @@ ELASTOPLASTIC = _ConvexYield(
         has.PONDS,
         has.PORE_PRESSURE,
         has.DRAWDOWN,
+        has.THREE_STAGES,
         has.SURCHARGES,
         has.NORMAL_LOADS,
         has.LINE_LOADS,
@@ -72,7 +73,10 @@ ELASTOPLASTIC = _ConvexYield(
         has.REQUIREMENTS,
         has.DAM_CASES,
     },
-    mends={has.UNSPREAD_LOADS: "any fine mesh fails under a force at a point, so give each of [[line_loads]] a width"},
+    mends={
+        has.UNSPREAD_LOADS: "any fine mesh fails under a force at a point, so give each of [[line_loads]] a width",
+        has.PILES_IN_DRAWDOWN: has.UNDRAINED_FOR_PILES,
+    },
 )
 """In plane strain: strength reduction, the stress method, and the displacements and forces of a stress history."""
 
@@ -80,6 +84,7 @@ _SUPPORTS = (has.PILES, has.REINFORCEMENT, has.FACINGS)
 BOUNDS = ELASTOPLASTIC.without(
     dict.fromkeys(_SUPPORTS, "piles, reinforcement and facings are outside the proof; use `srm`")
     | {has.CURVED_ENVELOPES: "use `srm`"}
+    | {has.THREE_STAGES: "its strengths come from computed stresses, which are outside the proof; use `srm`"}
 )
 
 STRIP = ELASTOPLASTIC.without(
@@ -101,16 +106,16 @@ NON_ASSOCIATED = ELASTOPLASTIC.without(
     {
         has.LEAST_DEPTH: "it cannot hold back shallow slides; remove search.min_depth",
         has.CURVED_ENVELOPES: "`srm_davis` allows for the dilation angle on such an envelope",
+        has.THREE_STAGES: "`srm_davis` allows for the dilation angle in it",
     }
 )
 
-_DRAWDOWN = {has.THREE_STAGES, has.PILES_IN_DRAWDOWN}
 _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE, has.DAM_CASES}
 _FLOW |= {has.SUCTION_CURVES, has.RAIN, has.TRANSIENT_FLOW}
 SEEPAGE = Scope(
     takes=_FLOW,
     passes_over=(
-        ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES} | _DRAWDOWN
+        ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES, has.PILES_IN_DRAWDOWN}
     )
     - _FLOW,
 )

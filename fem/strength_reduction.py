@@ -14,6 +14,7 @@ import numpy as np
 from slipcheck.fem.collapse.bracket import WIDTH
 from slipcheck.fem.collapse.cohesion_zones import CohesionZone
 from slipcheck.fem.collapse.mode_restraint import RestrainedCollapse, Restraint
+from slipcheck.fem.drawdown import consolidation_findings, with_slip_planes
 from slipcheck.fem.elements.continuum import Continuum
 from slipcheck.fem.refinement import ReductionSequence, Schedule
 from slipcheck.fem.scope import ELASTOPLASTIC, kh_directions
@@ -209,6 +210,7 @@ class Refiner(ReductionSequence[SectionMesh]):
 
     def _findings(self) -> Iterator[Finding]:
         yield from self._solution.mechanism.findings(self.kind)
+        yield from consolidation_findings(self.section)
         if self.kind == "slide":
             if not self._behind:
                 yield from surface_slide_findings(self.section, self.factor)
@@ -260,6 +262,9 @@ def reduce_strength(
 ) -> Refiner:
     """The finished sequence with the lowest factor. Raises NoAnswer if any direction of kh is undecided."""
     ELASTOPLASTIC.check(section)
-    schedule = _LowestFactor(Refiner(section, face, davis, stopping, hints, behind) for face in kh_directions(section))
+    schedule = _LowestFactor(
+        Refiner(with_slip_planes(section, face, progress), face, davis, stopping, hints, behind)
+        for face in kh_directions(section)
+    )
     schedule.run(progress)
     return min(schedule.sequences, key=lambda sequence: sequence.factor)

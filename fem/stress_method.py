@@ -5,7 +5,8 @@ With T the tension-positive effective stress, n the normal into the sliding mass
     sigma_n = -n.T.n        tau = e.T.n        F = sum (c + sigma_n tan phi) dl / sum tau dl
 
 There is no friction where sigma_n < 0, and tau keeps its sign. A pile row or a bar counts like soil: the force that it
-can carry joins the upper sum, and the forces that it does carry the lower.
+can carry joins the upper sum, and the forces that it does carry the lower. In a three-stage drawdown the
+strength is no more than the undrained one that the stresses on the same plane before it give.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +14,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from slipcheck.fem.elements.recovery import StressField
+from slipcheck.fem.drawdown import Consolidated, consolidated, consolidation_findings
+from slipcheck.fem.elements.recovery import StressField, normal_and_shear
 from slipcheck.fem.scope import ELASTOPLASTIC, kh_directions
 from slipcheck.fem.stages.full_strength import FullStrength
 from slipcheck.fem.structures.support_forces import support_forces
@@ -40,14 +42,6 @@ LEAST_DRIVING = 1e-3
 """A surface counts as not driven if its driving force is below this share of its resistance."""
 
 
-def normal_and_shear(stress: Floats, sin: Floats, cos: Floats) -> tuple[Floats, Floats]:
-    """sigma_n and tau under a mass that slides towards +x, given the sine and cosine of its base's descent."""
-    xx, yy, xy = stress
-    normal = -(xx * sin**2 + yy * cos**2 + 2 * xy * sin * cos)
-    shear = (xx - yy) * sin * cos + xy * (cos**2 - sin**2)
-    return normal, shear
-
-
 class StressMethod:
     """Solves for the stresses once; `on` then integrates them. Building one may raise NoAnswer."""
 
@@ -61,7 +55,7 @@ class StressMethod:
     ) -> None:
         """With `lifts`, the last of which is `section`, the stresses are those that placing them in turn leaves."""
         ELASTOPLASTIC.check(section)
-        self._section = section
+        self._section = consolidated(section, progress)
         self._elastic = elastic
         self._progress = progress
         self._lifts = lifts
@@ -105,7 +99,7 @@ class StressMethod:
         along["local_factor"] = np.divide(along["strength"], shear, out=np.full_like(shear, np.nan), where=shear > 0)
         along |= sources_of_strength(self._section, along["x"], along["y"], found.traces.soil)
         fallback = self.fallback(found.face)
-        findings = list(found.findings)
+        findings = [*found.findings, *consolidation_findings(self._section)]
         if is_search(section.model, surface) and found.kind == "slide" and not behind:
             findings += surface_slide_findings(self._section, found.factor, within_limits=True)
         findings += on_stresses_used(
@@ -164,6 +158,9 @@ class StressMethod:
         stress[2] *= frame.sign  # xy in the frame in which the mass slides towards +x
         normal, shear = normal_and_shear(stress, drop / length, run / length)
         strength = self._section.strength(x, y, soil, normal).shear_strength(normal)
+        if isinstance(self._section, Consolidated):
+            tff = self._section.strength_on_plane(x, just_above, soil, frame.sign * drop / length, run / length)
+            strength = np.fmin(strength, tff)
         return {"x": x, "y": y, "length": length, "normal_stress": normal, "shear_stress": shear, "strength": strength}
 
     def _factors(self, traces: Traces) -> tuple[Floats, Ints]:

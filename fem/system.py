@@ -273,7 +273,10 @@ class System(Structure):
         if self.props is not None:
             reduction = reduction._replace(added_cohesion=self.props)
         surface = reduction.yield_surface(self.continuum.strength)
-        return Limits(surface, of_springs, reduction.curves(self.continuum.strength, surface))
+        curves = reduction.curves(self.continuum.strength, surface)
+        if self.continuum.undrained_radius is not None:
+            curves = reduction.with_radius(curves, self.continuum.strength, surface, self.continuum.undrained_radius)
+        return Limits(surface, of_springs, curves)
 
     def carried_over(self, old: Self, state: State) -> State:
         """Members that `old` has keep their forces. The others start unstressed, and count displacement from here.

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from slipcheck.model.arrays import Floats, Ints, Mask
-from slipcheck.model.errors import ModelError, Problem, point_text, refuse
+from slipcheck.model.errors import ModelError, NoAnswer, Problem, point_text, refuse
 from slipcheck.model.geometry.anchors import anchors_of
 from slipcheck.model.geometry.columns import AIR, Columns, line_across, stack_cells
 from slipcheck.model.geometry.layout import tiling_and_ends
@@ -326,6 +326,15 @@ class Section:
         """d and tan psi of `consolidated_undrained` at each point; NaN where the soil has none."""
         own = soil if self.plain_strength else self.strength(x, y, soil).soil
         return Tangent(self._isotropic.cohesion[own], self._isotropic.tan_friction[own])
+
+    def undrained_limit(self, x: Floats, y: Floats, soil: Ints) -> Floats | None:
+        """The greatest radius of Mohr's circle that a three-stage drawdown leaves; NaN in soil that drains.
+
+        It takes stresses, so only the sections of `fem/drawdown.py` can give it.
+        """
+        if self.in_three_stages:
+            raise NoAnswer("it does not take three-stage drawdown; use `srm`, `stress` or `lem`", "unsupported")
+        return None
 
     def held_water(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """`groundwater`, but as it was before a rapid drawdown in soil that has no time to drain."""

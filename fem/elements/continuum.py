@@ -49,6 +49,8 @@ class Body:
         self.soils = section.soils[soil]
         self.strength = section.strength(self.x, self.y, soil[:, None])
         """At the integration points."""
+        self.undrained_radius = section.undrained_limit(self.x, self.y, soil[:, None])
+        """Of Mohr's circle, which a rapid drawdown sets as a second limit."""
         self.moduli = lame_constants(self.soils)
         self.placed = np.ones(len(self.nodes), dtype=bool)
         """The elements that are in place."""

@@ -13,6 +13,14 @@ from slipcheck.meshing.interpolation import Locator
 from slipcheck.model.arrays import Floats, Ints
 
 
+def normal_and_shear(stress: Floats, sin: Floats, cos: Floats) -> tuple[Floats, Floats]:
+    """sigma_n and tau under a mass that slides towards +x, given the sine and cosine of its base's descent."""
+    xx, yy, xy = stress
+    normal = -(xx * sin**2 + yy * cos**2 + 2 * xy * sin * cos)
+    shear = (xx - yy) * sin * cos + xy * (cos**2 - sin**2)
+    return normal, shear
+
+
 class StressField:
     def __init__(self, continuum: Continuum, stress: Floats) -> None:
         mesh = continuum.mesh.triangles

@@ -73,6 +73,22 @@ class Reduction(NamedTuple):
         added = (full.curve_cohesion + self.added_cohesion).ravel()[points]
         return ReducedCurves(points, first_line, last_line, added, surface[..., 2].ravel()[points], lines)
 
+    def with_radius(
+        self, curves: ReducedCurves | None, full: Strength, surface: Floats, radius: Floats
+    ) -> ReducedCurves | None:
+        """`curves`, and at each point with a greatest `radius` an envelope of two lines: its own, and a level one."""
+        points = np.flatnonzero(np.isfinite(radius) & ~full.rigid)
+        if not (self.factor > 0 and len(points)):
+            return curves
+        k, sin_phi, tensile = surface.reshape(-1, 3)[points].T
+        lines = np.zeros((len(points), 2, 3))
+        lines[:, 0, 0] = k
+        lines[:, 0, 2] = sin_phi
+        lines[:, 1, 0] = ((radius + self.added_cohesion) / self._factor_of(full)).ravel()[points]
+        first_line = 2 * np.arange(len(points)) + (len(curves.lines) if curves else 0)
+        own = ReducedCurves(points, first_line, first_line + 1, np.zeros(len(points)), tensile, lines.reshape(-1, 3))
+        return ReducedCurves._make(map(np.concatenate, zip(curves, own, strict=True))) if curves else own
+
     def dilation_sine(self, full: Strength) -> Floats:
         """sin psi_F of each element. One that the water line crosses has the least of its points'."""
         return np.asarray(np.sin(np.arctan(full.tan_dilation / self._factor_of(full))).min(axis=1))
