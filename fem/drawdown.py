@@ -5,6 +5,7 @@ plane on which it then slips. A continuum has no such plane to start with, so it
 
 1. Level planes give a first strength, with which the slope under the low water is brought near to collapse.
 2. Soil with phi = 0 slips on the two planes of greatest shear. The flatter is taken, as the base of a slide would be.
+3. The strength on those planes gives them once more.
 
 Mohr's circle may then grow to the radius tff, and must also stay within the drained envelope, which is the third stage.
 """
@@ -31,6 +32,8 @@ from slipcheck.model.section import Section
 
 SHARES_OF_COLLAPSE = (0.96, 0.85)
 """Equilibrium is sought at the first of these shares of the collapse factor, and then at the second."""
+PASSES = 2
+"""Of finding the planes. The second moves F by up to 2%, and a third by 0.2%."""
 HIGHEST_FACTOR = 5.0
 """Ground that is safer than this has next to no shear, however much further its strength is reduced."""
 
@@ -73,7 +76,7 @@ def consolidated(section: Section, progress: Progress = quiet) -> Section:
     if not (section.before_drawdown and section.in_three_stages) or isinstance(section, Consolidated):
         return section
     progress("the stresses before the drawdown")
-    return Consolidated(section, _near_collapse(section.before_drawdown, "right"))
+    return Consolidated(section, _before(section.before_drawdown))
 
 
 def with_slip_planes(section: Section, kh_direction: Face, progress: Progress = quiet) -> Section:
@@ -97,12 +100,18 @@ def consolidation_findings(section: Section) -> Iterator[Finding]:
 
 @lru_cache(maxsize=4)
 def _with_slip_planes(section: Section, kh_direction: Face) -> Section:
-    on_level_planes = consolidated(section)
-    assert isinstance(on_level_planes, Consolidated)
-    return Consolidated(section, on_level_planes.before, _near_collapse(on_level_planes, kh_direction))
+    found = consolidated(section)
+    assert isinstance(found, Consolidated)
+    for _ in range(PASSES):
+        found = Consolidated(section, found.before, _near_collapse(found, kh_direction))
+    return found
 
 
 @lru_cache(maxsize=4)
+def _before(section: Section) -> _Stresses:
+    return _near_collapse(section, "right")
+
+
 def _near_collapse(section: Section, kh_direction: Face) -> _Stresses:
     path = CollapsePath(section, standard_mesh(section), kh_direction)
     factor = None

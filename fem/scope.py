@@ -115,7 +115,9 @@ _FLOW |= {has.SUCTION_CURVES, has.RAIN, has.TRANSIENT_FLOW}
 SEEPAGE = Scope(
     takes=_FLOW,
     passes_over=(
-        ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES, has.PILES_IN_DRAWDOWN}
+        ELASTOPLASTIC.takes
+        | ELASTOPLASTIC.passes_over
+        | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES, has.PILES_IN_DRAWDOWN}
     )
     - _FLOW,
 )

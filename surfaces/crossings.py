@@ -141,6 +141,8 @@ def _cuts(traces: Traces, element: Reinforcement) -> BarCrossing:
         # which is also as far as an element's force helps.
         soil = frame.columns.soil[base["strip"], base["cell"]]
         tan_phi = frame.section.strength(*frame.to_section(x, y), soil).tan_friction
+        if frame.section.in_three_stages:
+            tan_phi[np.isfinite(frame.section.isotropic_envelope(*frame.to_section(x, y), soil).cohesion)] = 0
         stretched = outward[1] * (sin - tan_phi * cos) - outward[0] * (cos + tan_phi * sin) > 0
         pull = outward
     else:

@@ -83,9 +83,14 @@ def weak_bottoms(frame: Frame) -> list[Floats]:
     stresses = np.array([0.1, 1.0]) * section.height * soils["unit_weight"].max()
 
     def strengths(soil: Ints, side: int) -> Floats:
-        strength = section.strength(boundaries[0], boundaries[1] + side * section.tolerance / 10, soil)
-        effective = (stress - pore_pressure_in(soils[soil], 0.0, stress) for stress in stresses)
-        return np.where(strength.rigid, np.inf, [strength.shear_strength(normal) for normal in effective])
+        x, y = boundaries[0], boundaries[1] + side * section.tolerance / 10
+        strength = section.strength(x, y, soil)
+        effective = [stress - pore_pressure_in(soils[soil], 0.0, stress) for stress in stresses]
+        found = [strength.shear_strength(normal) for normal in effective]
+        if section.in_three_stages:
+            d, tan_psi = section.isotropic_envelope(x, y, soil)
+            found += [np.fmin(drained, d + normal * tan_psi) for drained, normal in zip(found, effective, strict=True)]
+        return np.where(strength.rigid, np.inf, found)
 
     lower = columns.soil[:, :-1]
     upper = columns.soil[:, 1:]
