@@ -21,7 +21,7 @@ from slipcheck.model.laws.law import StressHistory, UndrainedStrength
 from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.physics.curves import Tangent
 from slipcheck.model.physics.drawdown import isotropic_envelopes, model_before
-from slipcheck.model.physics.pore_pressure import follows_overburden, pore_pressure_in, water_pressure
+from slipcheck.model.physics.pore_pressure import follows_overburden, follows_water, pore_pressure_in, water_pressure
 from slipcheck.model.physics.seismic import seismic_profile_of
 from slipcheck.model.physics.soils import soil_table, solved_laws
 from slipcheck.model.physics.strength import Strength, is_plain, strength_in, with_those_above_water
@@ -241,9 +241,8 @@ class Section:
 
     def soil_at(self, x: Floats, y: Floats) -> Ints:
         """The material index at each point; on a boundary, that of the upper side."""
-        strip, _ = self.columns.locate(x)
-        cell = (self.columns.at(self.columns.levels, x) <= y[:, None]).sum(axis=1) - 1
-        return np.asarray(self.columns.soil[strip, np.clip(cell, 0, self.columns.cells[strip] - 1)])
+        strip, across = self.columns.locate(x)
+        return np.asarray(self.columns.soil[strip, self.columns.cell_at(strip, across, y)])
 
     def water_pressure(self, x: Floats, y: Floats) -> Floats:
         """Pressure under the main line, as in a pond; zero above it. For that in soil, see `groundwater`."""
@@ -251,16 +250,17 @@ class Section:
 
     def overburden(self, x: Floats, y: Floats) -> Floats:
         """Total vertical stress from the soil and ponded water above each point, without surface loads."""
-        levels = self.columns.at(self.columns.levels, x)
-        thickness = np.diff(np.maximum(levels, y[:, None]), axis=1)
-        soil = (thickness * self.columns.unit_weight[self.columns.locate(x)[0]]).sum(axis=1)
-        return np.asarray(soil + self.water_pressure(x, levels[:, -1]))
+        soil, pond = self.columns.weight_above(x, y)
+        return soil + self.water_unit_weight * pond
 
     def pore_pressure(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pore pressure that counts in each point's material: by ru, by the water line, or none if undrained."""
         overburden = self.overburden(x, y) if follows_overburden(self.soils).any() else 0.0
+        pressure = np.zeros(len(x))
+        (wet,) = np.nonzero(follows_water(self.soils)[soil])
+        pressure[wet] = np.maximum(self.groundwater(x[wet], y[wet], soil[wet]), 0.0)
         # `take` copies records many times faster than indexing does, and a search asks for every slice.
-        return pore_pressure_in(self.soils.take(soil), np.maximum(self.groundwater(x, y, soil), 0.0), overburden)
+        return pore_pressure_in(self.soils.take(soil), pressure, overburden)
 
     def groundwater(self, x: Floats, y: Floats, soil: Ints) -> Floats:
         """The pressure that `[water]` gives in each point's material, whether or not it counts there.

@@ -57,6 +57,29 @@ class Columns(NamedTuple):
         bottom, top = (self.levels[strip, level] @ [1 - across, across] for level in (cell, cell + 1))
         return x.ravel(), (bottom + (top - bottom) * up).ravel(), np.repeat(self.soil[strip, cell], len(up))
 
+    def cell_at(self, strip: Ints, across: Floats, y: Floats) -> Ints:
+        """The cell of each located point, by bisection; on a boundary, the upper. Beyond the soil, the nearest."""
+        sides = self.levels.reshape(-1, 2)
+        first = strip * self.levels.shape[1]
+        last = self.cells[strip] - 1
+        cell = np.zeros_like(strip)
+        for power in reversed(range(self.soil.shape[1].bit_length())):
+            trial = np.minimum(cell + 2**power, last)
+            cell = np.where(between_sides(sides, first + trial, across) <= y, trial, cell)
+        return cell
+
+    def weight_above(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Of the soil over each point, on a unit area; and the depth of the pond on the ground there."""
+        strip, across = self.locate(x)
+        cell = self.cell_at(strip, across, y)
+        weights = np.diff(self.levels, axis=1) * self.unit_weight[..., None]
+        over_cell = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1] - weights
+        row = strip * self.soil.shape[1] + cell
+        bottom, top = (between_sides(self.levels.reshape(-1, 2), row + strip + up, across) for up in (0, 1))
+        in_cell = self.unit_weight.ravel()[row] * (top - np.clip(y, bottom, top))
+        pond = np.maximum(between_sides(self.water - self.levels[:, -1], strip, across), 0.0)
+        return between_sides(over_cell.reshape(-1, 2), row, across) + in_cell, pond
+
     def moved(self, sign: int, origin: Floats) -> "Columns":
         """The same columns measured from `origin`, and mirrored if `sign` is -1."""
         turn = slice(None, None, sign)
@@ -71,6 +94,12 @@ class Columns(NamedTuple):
             self.normal_load[turn, turn],
         )
         return Columns._make(part.copy() for part in parts)
+
+
+def between_sides(sides: Floats, row: Ints, across: Floats) -> Floats:
+    """Each point's row of (rows, 2) values at the sides of its strip, interpolated."""
+    left, right = sides.take(row, axis=0).T
+    return np.asarray(left + (right - left) * across)
 
 
 def line_across(line: Floats, edges: Floats) -> Floats:

@@ -125,8 +125,9 @@ def strength_in(ground: Ground, x: Floats, y: Floats, soil: Ints, normal: Floats
 
     own = soil
     suction_cohesion = np.zeros(x.shape)
-    if _looks_at_water(soils):
-        pressure = ground.held_water(x.ravel(), y.ravel(), soil.ravel()).reshape(x.shape)
+    if (by_water := _looks_at_water(soils)[soil]).any():
+        pressure = np.zeros(x.shape)
+        pressure[by_water] = asked(ground.held_water, by_water)
         above = soils["above_water"][soil]
         own = np.where((above != NONE) & (pressure <= 0), above, soil)
         suction_cohesion = np.clip(-pressure, 0, soils["max_suction"][own]) * soils["tan_suction"][own]
@@ -137,13 +138,15 @@ def strength_in(ground: Ground, x: Floats, y: Floats, soil: Ints, normal: Floats
     cohesion = linear_cohesion(soils["c"][own], soils["c_gradient"][own], datum, y) + suction_cohesion
     tan_friction = soils["tan_phi"][own]
 
+    undrained = [index for index, law in enumerate(ground.laws) if isinstance(law, UndrainedStrength)]
+    if undrained and (here := np.isin(own, undrained, kind="table")).any():
+        history = ground.stress_history(x[here], y[here], soil[here])
+        cohesion[here] = _undrained_strength(ground.laws, own[here], history)
+
     curve = np.full(x.shape, STRAIGHT)
     curves: list[Curve] = []
     for index, law in enumerate(ground.laws):
-        if law is None or not (here := own == index).any():
-            continue
-        if isinstance(law, UndrainedStrength):
-            cohesion[here] = law.strength_after(ground.stress_history(x[here], y[here], soil[here]))
+        if not isinstance(law, Curve) or not (here := own == index).any():
             continue
         line = law.tangent(asked(ground.effective_overburden, here) if normal is None else normal[here])
         cohesion[here] += line.cohesion
@@ -164,9 +167,19 @@ def strength_in(ground: Ground, x: Floats, y: Floats, soil: Ints, normal: Floats
     )
 
 
+def _undrained_strength(laws: tuple[SolvedLaw, ...], soil: Ints, history: StressHistory) -> Floats:
+    su = np.empty(len(soil))
+    for index in np.flatnonzero(np.bincount(soil)):
+        (own,) = np.nonzero(soil == index)
+        law = laws[index]
+        assert isinstance(law, UndrainedStrength)
+        su[own] = law.strength_after(StressHistory._make(stress[own] for stress in history))
+    return su
+
+
 def is_plain(soils: Records, laws: tuple[SolvedLaw, ...]) -> bool:
     """Whether every strength is Coulomb's and varies with elevation at most, so that `coulomb_line` gives it."""
-    return not (any(laws) or _looks_at_water(soils) or soils["c_from_top"].any())
+    return not (any(laws) or _looks_at_water(soils).any() or soils["c_from_top"].any())
 
 
 def coulomb_line(soil: Records, y: float) -> tuple[Floats, Floats]:
@@ -179,8 +192,8 @@ def linear_cohesion(at_datum: Floats, gradient: Floats, datum: Floats, y: Floats
     return cohesion
 
 
-def _looks_at_water(soils: Records) -> bool:
-    return bool((soils["above_water"] != NONE).any() or soils["tan_suction"].any())
+def _looks_at_water(soils: Records) -> Mask:
+    return np.asarray((soils["above_water"] != NONE) | (soils["tan_suction"] > 0))
 
 
 def with_those_above_water(soils: Records, placed: Ints) -> Ints:

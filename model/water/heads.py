@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints
-from slipcheck.model.geometry.columns import Columns, line_across
+from slipcheck.model.geometry.columns import Columns, between_sides, line_across
 from slipcheck.model.schema.inputs import Inputs
 from slipcheck.model.schema.loads import MAIN
 from slipcheck.model.water.lines import lines_of
@@ -82,6 +82,8 @@ class Heads:
         group = self._group[soil]
         for number, source in enumerate(self._sources):
             (own,) = np.nonzero(group == number)
+            if not len(own):
+                continue
             at = _Verticals(x[own], strip[own], across[own], soil[own])
             if isinstance(source, int):
                 found[own] = self._under(np.full(len(own), source), at, y[own])
@@ -161,6 +163,4 @@ class _Verticals(NamedTuple):
     soil: Ints
 
     def across_of(self, sides: Floats, row: Ints) -> Floats:
-        """Each point's row of (rows, 2) values at the sides of its strip, interpolated."""
-        left, right = sides.take(row, axis=0).T
-        return np.asarray(left + (right - left) * self.across)
+        return between_sides(sides, row, self.across)
