@@ -24,13 +24,13 @@ from slipcheck.output.plotting.plot import Plot
 
 FIGURES: dict[str, Callable[[ResultSet], Iterable[Plot]]] = {
     "model": section.model_plots,
-    "pore_pressure": contours.pressure_plots,
-    "strength": contours.strength_plots,
-    "profiles": profiles.profile_plots,
     "section": lambda results: dam.surface_plots(results) if results.dam else mechanism.mechanism_plots(results),
     "factors": lambda results: dam.factor_plots(results) if results.dam else factors.factor_plots(results),
     "time": history.history_plots,
     "along_surface": along_surface.stress_plots,
+    "pore_pressure": contours.pressure_plots,
+    "strength": contours.strength_plots,
+    "profiles": profiles.profile_plots,
     "envelopes": envelopes.envelope_plots,
     "stages": stages.stage_plots,
     "pile_stages": stages.profile_plots,

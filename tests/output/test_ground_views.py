@@ -251,6 +251,7 @@ def test_f_is_proportional_to_a_swept_shansep_ratio():
     study = slipcheck.sweep(model, vary, methods=["bishop"], surfaces=[CIRCLE["name"]], workers=1)
     low, high = next(iter(study.tally.factors.values()))
     assert high == pytest.approx(2 * low)
+    assert slipcheck.plot(study, ax=Figure().add_subplot()).get_xlabel().endswith("ratio (-)")
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def strength_plots(results: ResultSet) -> Iterator[Plot]:
         return
     section = analysed_section(results)
     caption = (
-        f"The {values.cohesion_name(section)} at each place{occasion_of(results)}, before it is divided by F. "
+        f"Contours of {values.cohesion_name(section)}{occasion_of(results)}, before it is divided by F. "
         "Soil with friction is coloured only if its cohesion varies."
     )
     if any(one.law and one.suction_angle for one in section.model.materials.values()):
