@@ -45,6 +45,7 @@ benchmark: install
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/opensees.py
 	$(BIN)/python benchmarks/strength_reduction.py
+	$(BIN)/python benchmarks/envelopes.py
 	$(BIN)/python benchmarks/studies.py
 	$(BIN)/python benchmarks/surveyed_line.py
 	$(BIN)/python benchmarks/refusals.py

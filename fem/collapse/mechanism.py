@@ -5,6 +5,7 @@ Everything is weighted by the shearing of each integration point, its greatest s
     hypot(exx - eyy, 2 exy) * weight
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from slipcheck.fem.system import System
 from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.findings import Finding, caution
 from slipcheck.model.physics.failure_kinds import Shearing, kind_of, shallow_finding
+from slipcheck.model.physics.strength_findings import on_stresses_used
 from slipcheck.model.results.fields import Fields
 from slipcheck.model.results.modes import Kind
 from slipcheck.model.schema.values import Face
@@ -30,6 +32,8 @@ AT_REST = 0.01
 """A point with less than this share of the mean shearing has no say in the kind of failure."""
 MAIN_SOIL = 0.05
 """A material is one of the mechanism's own if it has more than this share of the shearing."""
+TOUCHING_ROUNDS = 3
+"""Of the search for the normal stress at which a Mohr's circle touches its envelope. It serves only a finding."""
 
 
 class Mechanism:
@@ -43,6 +47,7 @@ class Mechanism:
         self._shearing = _shearing(system, collapse.mechanism)
         self.point_share = self._shearing / self._shearing.sum()
         """(elements, points) of all the shearing."""
+        self._shears = self.point_share > AT_REST / self.point_share.size
         self.shear = self.point_share.sum(axis=1) / self._area
         """Each element's shear strain rate, scaled so that its integral is 1."""
         near_critical = _shearing(system, collapse.near_critical).sum(axis=1)
@@ -68,7 +73,7 @@ class Mechanism:
         continuum = self._continuum
         share = self.point_share
         material = np.broadcast_to(continuum.soil[:, None], share.shape)
-        shears = share > AT_REST / share.size
+        shears = self._shears
         shearing = Shearing(continuum.x[shears], continuum.y[shears], material[shears], share[shears], self.depth)
         return kind_of(self._section, shearing, self._collapse.collapse_factor)
 
@@ -105,6 +110,8 @@ class Mechanism:
         face = self._section.model.search.face
         if face not in ("both", self.face):
             found.append(caution("other_face", f"the mechanism slides {self.face}, although search.face is '{face}'"))
+        if not self._section.plain_strength:
+            found += self._on_strengths_used()
         return found
 
     def fields(self) -> Fields:
@@ -112,6 +119,22 @@ class Mechanism:
         xx, yy, xy, _ = -self._collapse.state.stress.mean(axis=1).T
         cells = {"shear_strain": self.shear / self.shear.max(), "stress_xx": xx, "stress_yy": yy, "stress_xy": xy}
         return self._continuum.mesh.fields({"mechanism": self.velocity}, cells)
+
+    def _on_strengths_used(self) -> Iterator[Finding]:
+        """Each point counts by its shearing, as each part of a slip surface does by its length."""
+        continuum = self._continuum
+        xx, yy, xy, _ = np.moveaxis(self._collapse.state.stress, 2, 0)
+        centre = -(xx + yy) / 2
+        radius = np.hypot((xx - yy) / 2, xy)
+        factor = np.where(continuum.strength.reduced, self._collapse.collapse_factor, 1)
+        normal = centre
+        for _ in range(TOUCHING_ROUNDS):
+            tan_phi = continuum.strength.tangent(normal).tan_friction
+            normal = centre - radius * np.sin(np.arctan(tan_phi / factor))
+        shears = self._shears
+        material = np.broadcast_to(continuum.soil[:, None], shears.shape)[shears]
+        x, y = continuum.x[shears], continuum.y[shears]
+        return on_stresses_used(self._section, x, y, material, normal[shears], self.point_share[shears])
 
 
 def _shearing(system: System, velocity: Floats) -> Floats:

@@ -96,12 +96,14 @@ class Reduction(NamedTuple):
     def _lines_at(self, full: Strength, point: int) -> Floats:
         """The rows of `ReducedCurves.lines` for one point's curve. Each line is reduced as a soil of its own."""
         curve = full.curves[full.curve.flat[point]]
-        cohesion, tan_friction = curve.lines
+        # A straight line that was typed rounded may steepen a trifle. Carried back, that would cut off the origin.
+        tan_friction = np.minimum.accumulate(curve.lines.tan_friction)
+        lost = np.cumsum((curve.lines.tan_friction - tan_friction) * np.diff(curve.normal))
+        cohesion = curve.lines.cohesion + (curve.lines.tan_friction - tan_friction) * curve.normal[1:] - lost
         copies = full[np.unravel_index(np.full(len(cohesion), point), full.curve.shape)]
         with_unit_cohesion = replace(copies, cohesion=np.ones_like(cohesion), tan_friction=tan_friction)
         k_per_cohesion, sin_phi, _ = self._replace(added_cohesion=0.0).yield_surface(with_unit_cohesion).T
-        lines = np.column_stack([cohesion * k_per_cohesion, k_per_cohesion, sin_phi])
-        return lines[np.argsort(-sin_phi, kind="stable")]  # rounding can leave them a little out of order
+        return np.column_stack([cohesion * k_per_cohesion, k_per_cohesion, sin_phi])
 
     def _factor_of(self, full: Strength) -> Floats:
         """F, or 1 for a material with `reduced = false`."""
