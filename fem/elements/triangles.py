@@ -11,14 +11,9 @@ element, q an integration point, and a and b are nodes.
 
 import numpy as np
 
-from slipcheck.fem.plasticity.curved_envelopes import (
-    ReducedCurves,
-    draw_outline,
-    empty_outline,
-    return_to_outline,
-    starts_anew,
-)
-from slipcheck.fem.plasticity.mohr_coulomb import in_plane, principal_axes, return_non_associated, return_stress
+from slipcheck.fem.plasticity.curved_envelopes import ReducedCurves, draw_outline, empty_outline, starts_anew
+from slipcheck.fem.plasticity.curved_return import return_curved
+from slipcheck.fem.plasticity.mohr_coulomb import return_non_associated, return_stress
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.kernels import kernel
 
@@ -84,15 +79,14 @@ def return_to_curves(
     """Write over what `stresses` gave, at the points that have a curved envelope."""
     outline, rows = empty_outline(curves)
     count = 0
-    for n, point in enumerate(curves.points):
-        if starts_anew(curves, n):
+    for turn, n in enumerate(curves.order):
+        if starts_anew(curves, turn):
             count = draw_outline(curves, n, curves.tensile[n], outline, rows)
-        e, q = divmod(point, old.shape[1])
+        e, q = divmod(curves.points[n], old.shape[1])
         lame = moduli[e, 0]
         shear = moduli[e, 1]
         trial = _trial(old, strain, e, q, lame, shear)
-        axes = principal_axes(trial)
-        returned, D = in_plane(trial, axes, return_to_outline(axes[0], outline, count, lame, shear), lame, shear)
+        returned, D = return_curved(trial, outline, count, curves.rounding, lame, shear)
         for i in range(4):
             stress[e, q, i] = returned[i]
         for i in range(6):

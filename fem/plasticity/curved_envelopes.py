@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.fem.plasticity.mohr_coulomb import Return, Triple, onto_edge, return_principal
 from slipcheck.model.arrays import Floats, Ints
 from slipcheck.model.kernels import kernel
 
@@ -37,6 +36,10 @@ class ReducedCurves(NamedTuple):
     tensile: Floats
     lines: Floats
     """(lines, 3) k, what a unit of added cohesion adds to k, and sin phi. Each envelope has its steepest first."""
+    order: Ints
+    """That in which to visit the points, so that those with the same outline come together."""
+    rounding: float = 0.0
+    """The most that the return mapping may cut off a corner, as a share of R. See `curved_return.py`."""
 
     def line(self, rows: Ints) -> tuple[Floats, Floats]:
         """k and sin phi at each point, of one of its lines."""
@@ -68,13 +71,15 @@ def empty_outline(curves: ReducedCurves) -> tuple[Floats, Ints]:
 
 
 @kernel
-def starts_anew(curves: ReducedCurves, i: int) -> bool:
-    """Whether point i needs another outline than the last. Elements come region by region, so it seldom does."""
+def starts_anew(curves: ReducedCurves, turn: int) -> bool:
+    """Whether the point at this place in the `order` needs another outline than the last."""
+    i = curves.order[turn]
+    last = curves.order[turn - 1]
     return bool(
-        i == 0
-        or curves.first_line[i] != curves.first_line[i - 1]
-        or curves.added_cohesion[i] != curves.added_cohesion[i - 1]
-        or curves.tensile[i] != curves.tensile[i - 1]
+        turn == 0
+        or curves.first_line[i] != curves.first_line[last]
+        or curves.added_cohesion[i] != curves.added_cohesion[last]
+        or curves.tensile[i] != curves.tensile[last]
     )
 
 
@@ -117,7 +122,7 @@ def draw_outline(curves: ReducedCurves, i: int, tensile: float, outline: Floats,
 
 
 @kernel
-def _line_at(outline: Floats, count: int, p: float) -> int:
+def line_at(outline: Floats, count: int, p: float) -> int:
     low = 0
     high = count - 1
     while low < high:
@@ -130,7 +135,7 @@ def _line_at(outline: Floats, count: int, p: float) -> int:
 
 
 @kernel
-def _radius(outline: Floats, line: int, p: float) -> float:
+def radius_at(outline: Floats, line: int, p: float) -> float:
     radius: float = outline[K, line] + outline[SIN_PHI, line] * p
     return radius
 
@@ -177,8 +182,8 @@ def chords(curves: ReducedCurves, p: Floats, reach: Floats, last_row: Ints) -> C
     firsts = np.zeros(2, dtype=np.int64)
     counts = np.zeros(2, dtype=np.int64)
     count = 0
-    for i in range(len(p)):
-        if starts_anew(curves, i):
+    for turn, i in enumerate(curves.order):
+        if starts_anew(curves, turn):
             count = draw_outline(curves, i, np.inf, outline, rows)
             for parity in range(2):
                 firsts[parity] = min(parity, count - 1)
@@ -190,12 +195,12 @@ def chords(curves: ReducedCurves, p: Floats, reach: Floats, last_row: Ints) -> C
             half = halves[parity]
             low = p[i] - reach[cone, i]
             high = p[i] + reach[cone, i]
-            steep = _line_at(half, counts[parity], low)
-            flat = _line_at(half, counts[parity], high)
+            steep = line_at(half, counts[parity], low)
+            flat = line_at(half, counts[parity], high)
             slope = half[SIN_PHI, steep]
             if flat != steep:
-                slope = (_radius(half, flat, high) - _radius(half, steep, low)) / (high - low)
-            found.row[cone, i] = rows[firsts[parity] + 2 * _line_at(half, counts[parity], p[i])]
+                slope = (radius_at(half, flat, high) - radius_at(half, steep, low)) / (high - low)
+            found.row[cone, i] = rows[firsts[parity] + 2 * line_at(half, counts[parity], p[i])]
             found.intercept[cone, i] = half[K, steep] + (half[SIN_PHI, steep] - slope) * low
             found.slope[cone, i] = slope
             found.curvature[cone, i] = (half[SIN_PHI, steep] - half[SIN_PHI, flat]) / (2 * reach[cone, i])
@@ -209,8 +214,8 @@ def dissipations(curves: ReducedCurves, compression: Floats, shear: Floats, cap:
     outline, rows = empty_outline(curves)
     count = 0
     apex = 0.0
-    for i in range(len(shear)):
-        if starts_anew(curves, i):
+    for turn, i in enumerate(curves.order):
+        if starts_anew(curves, turn):
             count = draw_outline(curves, i, curves.tensile[i], outline, rows)
             apex = -np.inf
             for line in range(count):
@@ -227,34 +232,5 @@ def dissipations(curves: ReducedCurves, compression: Floats, shear: Floats, cap:
                 high = middle
         p = outline[START, low] if low < count else np.inf
         p = min(max(p, apex, -cap[i]), cap[i])
-        found[i] = p * compression[i] + _radius(outline, _line_at(outline, count, p), p) * shear[i]
+        found[i] = p * compression[i] + radius_at(outline, line_at(outline, count, p), p) * shear[i]
     return found
-
-
-@kernel
-def return_to_outline(trial: Triple, outline: Floats, count: int, lame: float, shear: float) -> Return:
-    """As `return_principal`, whose stresses are ordered and positive in tension.
-
-    The return to one line is the answer if it lands on that line's own part of the outline. If it lands to one side,
-    the answer is on that side too, since the distance from the trial is convex in p.
-    """
-    low = 0
-    high = count - 1
-    line = _line_at(outline, count, -(trial[0] + trial[2]) / 2)
-    while low <= high:
-        found = return_principal(trial, outline[K, line], outline[SIN_PHI, line], np.inf, lame, shear)
-        p = -(found[0][0] + found[0][2]) / 2
-        if line + 1 < count and p > outline[START, line + 1]:
-            low = line + 1
-        elif p < outline[START, line]:
-            high = line - 1
-        else:
-            return found
-        line = (low + high) // 2
-
-    # Two neighbours each point to the other. At their corner the circle is fixed, and only s2 is free.
-    p = outline[START, low]
-    radius = max(_radius(outline, low, p), 0.0)
-    s1 = radius - p
-    s3 = -radius - p
-    return onto_edge(trial, (s1, 0.0, s3), (0.0, 1.0, 0.0), s3, s1, lame, shear)

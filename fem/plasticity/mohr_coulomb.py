@@ -123,16 +123,13 @@ def principal_axes(stress: Stress) -> Axes:
 @kernel
 def in_plane(trial: Stress, axes: Axes, returned: Return, lame: float, shear: float) -> tuple[Stress, Tangent]:
     """The return of a trial's principal stresses, turned back to x and y."""
-    xx, yy, xy, _ = trial
     _, (i_major, i_minor, i_zz), radius = axes
     s, elastic, w, v = returned
     if elastic == 1 and w == 0:
         return trial, (lame + 2 * shear, lame, 0.0, lame + 2 * shear, 0.0, shear)
 
     # The principal axes stay, so Mohr's circle moves and shrinks while the stress keeps its angle on it.
-    has_axes = radius > EQUAL_STRESSES * abs(xx + yy) / 2 + 1e-300
-    cos = (xx - yy) / 2 / radius if has_axes else 1.0
-    sin = xy / radius if has_axes else 0.0
+    cos, sin, has_axes = _turn(trial, radius)
     new_centre = (s[i_major] + s[i_minor]) / 2
     new_radius = (s[i_major] - s[i_minor]) / 2
     stress = (new_centre + new_radius * cos, new_centre - new_radius * cos, new_radius * sin, s[i_zz])
@@ -144,6 +141,33 @@ def in_plane(trial: Stress, axes: Axes, returned: Return, lame: float, shear: fl
     radial = elastic * shear + w * v_radius * v_radius
     rotational = shear * new_radius / radius if has_axes else radial
     return stress, _tangent_in_xy(bulk, coupling, radial, rotational, cos, sin)
+
+
+@kernel
+def plus_rank_one(tangent: Tangent, trial: Stress, axes: Axes, w: float, v: Triple) -> Tangent:
+    """The tangent in x and y, with w * outer(v, v) added to that of the principal stresses."""
+    _, (i_major, i_minor, _), radius = axes
+    cos, sin, _ = _turn(trial, radius)
+    centre = (v[i_major] + v[i_minor]) / 2
+    half = (v[i_major] - v[i_minor]) / 2
+    more = _tangent_in_xy(w * centre * centre, w * centre * half, w * half * half, 0.0, cos, sin)
+    return (
+        tangent[0] + more[0],
+        tangent[1] + more[1],
+        tangent[2] + more[2],
+        tangent[3] + more[3],
+        tangent[4] + more[4],
+        tangent[5] + more[5],
+    )
+
+
+@kernel
+def _turn(stress: Stress, radius: float) -> tuple[float, float, bool]:
+    """The cosine and the sine of twice the angle of the major axis in the plane, and whether there is such an axis."""
+    xx, yy, xy, _ = stress
+    if radius > EQUAL_STRESSES * abs(xx + yy) / 2 + 1e-300:
+        return (xx - yy) / 2 / radius, xy / radius, True
+    return 1.0, 0.0, False
 
 
 @kernel

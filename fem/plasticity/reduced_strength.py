@@ -21,6 +21,9 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.strength import STRAIGHT, Strength
 
 _NEVER_YIELDS = (np.inf, 0, np.inf)
+SUCTION_BITS = 8
+"""What suction adds to a curve is rounded to this many binary digits, so by 0.4% at most and by nothing on average.
+Points then share outlines. With one for each point, the analysis would take three times as long."""
 
 
 class Reduction(NamedTuple):
@@ -70,8 +73,9 @@ class Reduction(NamedTuple):
             first_line[own] = len(lines)
             lines = np.vstack([lines, self._lines_at(full, points[own.argmax()])])
             last_line[own] = len(lines) - 1
-        added = (full.curve_cohesion + self.added_cohesion).ravel()[points]
-        return ReducedCurves(points, first_line, last_line, added, surface[..., 2].ravel()[points], lines)
+        added = (_rounded(full.curve_cohesion) + self.added_cohesion).ravel()[points]
+        order = np.lexsort((added, kind))
+        return ReducedCurves(points, first_line, last_line, added, surface[..., 2].ravel()[points], lines, order)
 
     def with_radius(
         self, curves: ReducedCurves | None, full: Strength, surface: Floats, radius: Floats
@@ -108,6 +112,11 @@ class Reduction(NamedTuple):
     def _factor_of(self, full: Strength) -> Floats:
         """F, or 1 for a material with `reduced = false`."""
         return np.where(full.reduced, self.factor, 1.0)
+
+
+def _rounded(cohesion: Floats) -> Floats:
+    fraction, exponent = np.frexp(cohesion)
+    return np.asarray(np.ldexp(np.round(fraction * 2**SUCTION_BITS), exponent - SUCTION_BITS))
 
 
 ELASTIC = Reduction(0.0)

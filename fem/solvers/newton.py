@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slipcheck.fem.plasticity.curved_return import ROUNDING
 from slipcheck.fem.system import Limits, State, Structure, Tangent
 from slipcheck.model.arrays import Floats
 
@@ -62,6 +63,8 @@ def equilibrate(
     `load_size` is the total force that the tolerance refers to. `guess` estimates the displacement that the step adds.
     With no iterations, this only tests whether the stresses of `old`, returned to the yield surface, are in balance.
     """
+    if iterations and limits.curves:
+        limits = limits._replace(curves=limits.curves._replace(rounding=ROUNDING))
 
     def respond(displacement: Floats) -> _Trial:
         state, tangent = system.respond(old, displacement, limits)
