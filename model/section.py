@@ -324,7 +324,7 @@ class Section:
 
     def isotropic_envelope(self, x: Floats, y: Floats, soil: Ints) -> Tangent:
         """d and tan psi of `consolidated_undrained` at each point; NaN where the soil has none."""
-        own = soil if self.plain_strength else self.strength(x, y, soil).soil
+        own = self.strength(x, y, soil).soil if any(one.above_water for one in self.model.materials.values()) else soil
         return Tangent(self._isotropic.cohesion[own], self._isotropic.tan_friction[own])
 
     def undrained_limit(self, x: Floats, y: Floats, soil: Ints) -> Floats | None:

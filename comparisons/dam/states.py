@@ -140,7 +140,11 @@ class DamStates:
         tested = np.array([bool(material.consolidated_undrained) for material in self.model.materials.values()])
 
         def pressure(x: Floats, y: Floats, soil: Ints) -> Floats:
-            return np.where(tested[soil], drained.pressure(x, y, soil), rapid.pressure(x, y, soil))
+            found = np.empty(len(x))
+            for field, own in ((drained, tested[soil]), (rapid, ~tested[soil])):
+                if own.any():
+                    found[own] = field.pressure(x[own], y[own], soil[own])
+            return found
 
         water = WaterField(rapid.line, pressure, rapid.open_ground, before=self.heads(self.full_level).water())
         return Section(self.model, water, past=self._consolidated_at(self.full_level))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slipcheck.comparisons.preparation import require_section
-from slipcheck.comparisons.verdict import notes
+from slipcheck.comparisons.verdict import consolidation, notes
 from slipcheck.comparisons.verdict.modes import with_behind
 from slipcheck.comparisons.verdict.times import on_flow_inputs
 from slipcheck.comparisons.workers.local import local_pool
@@ -70,6 +70,7 @@ def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> 
     dam = DamResult(cells=tuple(done[: len(cells)]), life=tuple(life), worst_level=_worst(life), settlement=settlement)
     findings = [*_cell_findings(dam), *notes.on_dam(states.dry), *notes.on_model(states.dry, dam=True)]
     findings += on_flow_inputs(states.dry)
+    findings += consolidation.on_dam(states.dry, states.base_level)
     findings += [caution("not_solved", f"{job} was not solved: {why}") for job, why in solver.lost]
     if states.uneven_toes:
         text = f"the toes are at two levels; soil above y = {states.base_level:g} counts as fill (dam.base_level)"

@@ -1,5 +1,6 @@
 """Findings on which soil has had time to drain, and under what it has consolidated."""
 
+from slipcheck.model.physics.consolidation import Past
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -22,9 +23,12 @@ def on_model(section: Section, dam: bool) -> Iterator[Finding]:
     if _by_overburden(section).any() and not (dam and section.model.water.seepage):
         yield from _on_embankment(section.past.start if section.past else section)
         yield from _on_stages(section.given)
+        is_new = (one.consolidation == 0 for one in section.model.materials.values())
+        if any(is_new) or any(stage.fill for stage in section.given.stages):
+            yield from _on_no_minimum(section)
 
 
-def on_dam(section: Section) -> Iterator[Finding]:
+def on_dam(section: Section, base_level: float) -> Iterator[Finding]:
     if _by_overburden(section).any():
         yield note(
             "consolidation_assumed",
@@ -32,6 +36,7 @@ def on_dam(section: Section) -> Iterator[Finding]:
             "fill that is given a consolidation; in service it has the whole dam's weight and the steady seepage, "
             "and a drawdown leaves it as it was at the full level",
         )
+        yield from _on_no_minimum(section, base_level)
     if any(material.suction_angle for material in _in_use(section).values()):
         yield note("input_not_used", "suction_angle adds nothing at the end of construction, which has no suction")
 
@@ -55,6 +60,22 @@ def _on_embankment(section: Section) -> Iterator[Finding]:
             f"su takes the ground as fully consolidated under {_list(standing)}, which stands above its surroundings; "
             "if that is new fill, F is too high: give its material consolidation = 0, or the share reached",
         )
+
+
+def _on_no_minimum(section: Section, fill_above: float = np.inf) -> Iterator[Finding]:
+    """Under new fill, soil that lay at the surface has consolidated under nothing."""
+    start = section.past.start if section.past else section
+    x, y, soil = start.columns.corners()
+    history = Past(start, fill_above=fill_above).stresses(x, y, soil)
+    names = list(section.model.materials)
+    for index, law in enumerate(section.laws):
+        bare = (soil == index) & (history.initial < start.water_unit_weight * start.tolerance)
+        if isinstance(law, UndrainedStrength) and bare.any() and not law.undrained_strength(np.zeros(1))[0]:
+            yield caution(
+                "no_strength_under_fill",
+                f"'{names[index]}' has no strength at the old ground surface, so new fill can slide along that at a "
+                "very low F; if it has some there, give it a minimum",
+            )
 
 
 def _on_stages(model: Inputs) -> Iterator[Finding]:

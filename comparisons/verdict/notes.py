@@ -359,7 +359,6 @@ def on_dam(section: Section) -> Iterator[Finding]:
             "heads_kept",
             "boundaries with a given head keep it at every reservoir level, unless it is the reservoir's own",
         )
-    yield from consolidation.on_dam(section)
     yield from on_elements(section)
     yield from on_stiffness(section, "settlement and the stress method")
 

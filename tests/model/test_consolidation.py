@@ -1,5 +1,7 @@
 """What soil with su from its effective stress has consolidated under: new fill, loads, stages, drawdown and dams."""
 
+from slipcheck.comparisons.dam.jobs import Cell
+from slipcheck.lem.analysis import analyse
 import numpy as np
 import pytest
 
@@ -59,6 +61,12 @@ def test_an_old_bank_is_part_of_the_ground_and_that_is_said():
     assert su(model) == by_hand(AT_REST + 80, AT_REST + 80 + 30)
     assert "consolidation_assumed" in findings(model)
     assert "consolidation_assumed" not in findings(site())
+
+
+def test_new_fill_on_clay_with_no_minimum_is_pointed_out():
+    new = FILL | {"consolidation": 0}
+    assert "no_strength_under_fill" in findings(site(new, drawn=True)) & findings(site(stages=[FILLING]))
+    assert "no_strength_under_fill" not in findings(site(new, CLAY | {"shansep": SHANSEP | {"minimum": 5}}, drawn=True))
 
 
 def test_fill_that_stands_in_water_weighs_less():
@@ -144,3 +152,22 @@ def test_a_dam_keeps_its_layers_tops_and_its_wet_soil():
     assert su(states.drawn_down(0), y=3.9) == pytest.approx(su(states.impounded(3), y=3.9))
     crusted = dam(clay=CLAY | {"above_water": "fill"})
     assert su(crusted.drawn_down(0), y=-0.01, x=5.0) == pytest.approx(su(crusted.impounded(3), y=-0.01, x=5.0))
+
+
+def test_a_dam_in_three_stages_is_the_same_as_its_two_water_lines():
+    """With a cut-off at the crest's far side, the seepage stands level in the upstream half."""
+    tested = FILL | {"permeability": 1e-4, "consolidated_undrained": {"intercept": 5, "angle": 18}}
+    materials = {"clay": FILL | {"cohesion": 500, "permeability": 1e-12}, "fill": tested}
+    regions = [
+        GROUND,
+        {"material": "fill", "polygon": [[15, 0], [25, 4], [33, 4], [33, 0]]},
+        {"material": "clay", "polygon": [[33, 0], [33, 4], [35, 4], [45, 0]]},
+    ]
+    keys = {"materials": materials, "regions": regions, "dam": {"drawdown_level": 1}}
+    states = DamStates(site(water={"seepage": {"left_level": 3.5, "right_level": 0}}, **keys))
+    by_lines = site(water=water(1) | {"before_drawdown": water(3.5)["piezometric_line"]}, **keys)
+    circle = [{"name": "given", "circle": {"center": [18, 8], "radius": 7.9}}]
+    sections = states.drawn_down_in_three_stages(), section_of(by_lines, quiet)[0]
+    in_dam, expected = (analyse(one.varied(surfaces=circle), "bishop", "given").drawdown_factors for one in sections)
+    assert in_dam == pytest.approx(expected, rel=0.01)
+    assert Cell("drawdown_three_stage", "upstream", False).required(states) == 1.25
