@@ -1,6 +1,5 @@
 """Findings on which soil has had time to drain, and under what it has consolidated."""
 
-from slipcheck.model.physics.consolidation import Past
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from slipcheck.model.arrays import Mask
 from slipcheck.model.findings import Finding, caution, note, unsafe
 from slipcheck.model.geometry.columns import AIR
 from slipcheck.model.laws.law import UndrainedStrength
+from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.schema.inputs import Inputs, Material
 from slipcheck.model.section import Section
 

@@ -1,14 +1,14 @@
 """What soil with su from its effective stress has consolidated under: new fill, loads, stages, drawdown and dams."""
 
-from slipcheck.comparisons.dam.jobs import Cell
-from slipcheck.lem.analysis import analyse
 import numpy as np
 import pytest
 
 import slipcheck
+from slipcheck.comparisons.dam.jobs import Cell
 from slipcheck.comparisons.dam.states import DamStates
 from slipcheck.comparisons.preparation import section_of, with_seepage
 from slipcheck.comparisons.verdict import notes
+from slipcheck.lem.analysis import analyse
 from slipcheck.model.construction import steps_of
 from slipcheck.model.physics.unpiled import without_piles
 from slipcheck.model.progress import quiet
@@ -119,10 +119,10 @@ def test_a_drawdown_gives_no_strength_and_leaves_the_clay_below_the_water():
 
 
 def test_the_top_of_a_layer_does_not_move_with_a_cut():
-    crust = {"unit_weight": 16, "cohesion": 40, "cohesion_gradient": -3, "cohesion_datum": "top"}
-    assert su(site(clay=crust, stages=[DIGGING])) == pytest.approx(25)
+    crust = {"unit_weight": 16, "cohesion": 40, "cohesion_gradient": -2, "cohesion_datum": "top"}
+    assert su(site(clay=crust, stages=[DIGGING])) == pytest.approx(30)
     same_fill = {"fill": {"line": BANK, "material": "clay"}}
-    assert [su(site(clay=crust, stages=[same_fill]), y) for y in (-5.0, 1.0)] == pytest.approx([25, 31])
+    assert [su(site(clay=crust, stages=[same_fill]), y) for y in (-5.0, 1.0)] == pytest.approx([30, 34])
 
 
 def test_consolidation_cannot_hide_the_moment_of_filling():
