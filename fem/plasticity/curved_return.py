@@ -5,7 +5,7 @@ answer is on that side too, since the distance from the trial is convex in p. `c
 
 A smooth law has hundreds of small corners. Soil that flows sits in them, where it has no stiffness, and Newton's method
 then takes ten times the iterations. So for Newton's method each corner is rounded, from the inside, by a parabola.
-With kappa = -R'' there, lambda the plastic multiplier and a = dp / dsigma, the tangent D of the return to a line becomes
+With kappa = -R'' there, lambda the plastic multiplier and a = dp / dsigma, the tangent D of a line's return becomes
 
     D - (D a) (D a)^T / (a . D a + 1 / (lambda kappa))
 """

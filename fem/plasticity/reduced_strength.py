@@ -12,7 +12,7 @@ A curved envelope has the same done to each of its lines, so F divides tau at ev
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,8 +90,14 @@ class Reduction(NamedTuple):
         lines[:, 0, 2] = sin_phi
         lines[:, 1, 0] = ((radius + self.added_cohesion) / self._factor_of(full)).ravel()[points]
         first_line = 2 * np.arange(len(points)) + (len(curves.lines) if curves else 0)
-        own = ReducedCurves(points, first_line, first_line + 1, np.zeros(len(points)), tensile, lines.reshape(-1, 3))
-        return ReducedCurves._make(map(np.concatenate, zip(curves, own, strict=True))) if curves else own
+        order = np.arange(len(points)) + (len(curves.points) if curves else 0)
+        added = np.zeros(len(points))
+        own = ReducedCurves(points, first_line, first_line + 1, added, tensile, lines.reshape(-1, 3), order)
+        if not curves:
+            return own
+        arrays = (name for name in own._fields if name != "rounding")
+        joined: dict[str, Any] = {name: np.concatenate([getattr(curves, name), getattr(own, name)]) for name in arrays}
+        return ReducedCurves(**joined)
 
     def dilation_sine(self, full: Strength) -> Floats:
         """sin psi_F of each element. One that the water line crosses has the least of its points'."""
