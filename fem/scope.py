@@ -83,7 +83,6 @@ ELASTOPLASTIC = _ConvexYield(
 _SUPPORTS = (has.PILES, has.REINFORCEMENT, has.FACINGS)
 BOUNDS = ELASTOPLASTIC.without(
     dict.fromkeys(_SUPPORTS, "piles, reinforcement and facings are outside the proof; use `srm`")
-    | {has.CURVED_ENVELOPES: "use `srm`"}
     | {has.THREE_STAGES: "its strengths come from computed stresses, which are outside the proof; use `srm`"}
 )
 

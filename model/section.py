@@ -389,7 +389,8 @@ class Section:
     def vertical_stress(self, x: Floats, y: Floats) -> Floats:
         """`overburden`, and the distributed loads straight above."""
         columns = self.columns
-        return self.overburden(x, y) + columns.at(columns.vertical_load + columns.normal_load, x)
+        spread = sum(load.vertical_pressure(x) for load in self.spread_loads)
+        return self.overburden(x, y) + columns.at(columns.vertical_load + columns.normal_load, x) + spread
 
     def saturated(self, x: Floats, y: Floats, soil: Ints) -> Mask:
         """Whether each point is below the water table of its material, and so has the saturated unit weight."""

@@ -8,11 +8,11 @@ import shapely
 from slipcheck.meshing.plan import water_lines
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.pore_pressure import follows_overburden, follows_water
-from slipcheck.model.physics.strength import kink_levels
+from slipcheck.model.physics.strength import kink_levels, takes_suction
 from slipcheck.model.section import Section
 
 MOST_BENDS = 16
-"""With more bends in the pore pressure than this, the mesh follows none, and the bounds are not rigorous."""
+"""With more bends in the pore pressure or strength than this, the mesh follows none, and the proof is lost."""
 MOST_FANS = 6
 SPOKE_ANGLE = np.radians(12)
 """Between the spokes of a fan. A gentler bend of the ground has no fan."""
@@ -49,19 +49,51 @@ def _level_kinks(section: Section) -> Iterator[Floats]:
             yield np.array([[section.left, y], [section.right, y]])
 
 
+def follows_strength(section: Section) -> bool:
+    """Whether the mesh has a vertical at every bend of what a cohesion depends on."""
+    return len(_all_bends(section)) <= MOST_BENDS
+
+
 def _vertical_kinks(section: Section) -> list[Floats]:
-    """Pore pressure stops being linear under each bend of what it follows: the overburden, or a water line."""
-    soils = section.soils[section.region_soils]
-    bends = []
-    if follows_overburden(soils).any():
-        column_edges = section.varied(loads=(), line_loads=()).columns.edges
-        bends = [(x, section.top) for x in column_edges[1:-1]]
-    elif not section.water and follows_water(soils).any():
-        lines = [shapely.LineString(line).simplify(1e-3 * section.tolerance) for line in section.water_lines.values()]
-        bends = [(x, y) for line in lines for x, y in line.coords if section.left < x < section.right]
+    bends = _all_bends(section) if follows_strength(section) else _pore_pressure_bends(section)
     if len(bends) > MOST_BENDS:
         return []
     return [np.array([[x, section.bottom], [x, top]]) for x, top in bends]
+
+
+def _all_bends(section: Section) -> list[tuple[float, float]]:
+    """x, and the y up to which it matters."""
+    of_strength = _strength_bends(section)
+    others = [(x, y) for x, y in _pore_pressure_bends(section) if (np.abs(of_strength - x) > section.tolerance).all()]
+    return [(x, section.top) for x in of_strength] + others
+
+
+def _strength_bends(section: Section) -> Floats:
+    """The x of each bend in the overburden or a layer's top, now or earlier; or for suction, in a water line."""
+    bends: list[float] = []
+    if section.remembers:
+        past = section.past
+        for state in [section, *([past.start, *(state for state, _ in past.steps)] if past else [])]:
+            lasting = [load for load in state.model.loads if load.consolidation]
+            bends.extend(state.varied(loads=lasting, line_loads=()).columns.edges)
+    if takes_suction(section.soils[section.strength_soils]) and not section.water:
+        bends.extend(x for x, _ in _water_line_bends(section))
+    x = np.unique([x for x in bends if section.left + section.tolerance < x < section.right - section.tolerance])
+    return np.asarray(x[np.diff(x, prepend=-np.inf) > section.tolerance])
+
+
+def _pore_pressure_bends(section: Section) -> list[tuple[float, float]]:
+    """Pore pressure stops being linear under each bend of what it follows: the overburden, or a water line."""
+    soils = section.soils[section.region_soils]
+    if follows_overburden(soils).any():
+        column_edges = section.varied(loads=(), line_loads=()).columns.edges
+        return [(x, section.top) for x in column_edges[1:-1]]
+    return _water_line_bends(section) if not section.water and follows_water(soils).any() else []
+
+
+def _water_line_bends(section: Section) -> list[tuple[float, float]]:
+    lines = [shapely.LineString(line).simplify(1e-3 * section.tolerance) for line in section.water_lines.values()]
+    return [(x, y) for line in lines for x, y in line.coords if section.left < x < section.right]
 
 
 def _fan_centres(section: Section) -> list[shapely.Point]:

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from slipcheck.fem.bounds.envelope_lines import Lines, chords_inside
 from slipcheck.fem.bounds.equilibrium import Equations, equilibrium_equations
-from slipcheck.fem.bounds.lower_check import BALANCE, YIELD, StaticField, check_stresses
+from slipcheck.fem.bounds.lower_check import BALANCE, YIELD, StaticField, check_stresses, governing_lines
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.program import widest_margin
+from slipcheck.fem.plasticity.reduced_strength import Reduction
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.results.fields import Fields
 
@@ -49,11 +51,13 @@ class LowerBound:
         strength = problem.corner_strength(trial)[among_active]
         margin = np.minimum(strength / 2, APEX_MARGIN * self._scale) * [1, 0, 1]  # off k and tensile, not sin phi
         reduced = problem.reduced[among_active]
-        optimum = widest_margin(
-            self._matrix, self._load, strength - margin, reduced, pressure.ravel()[unknown], self._scale
-        )
+        expected = pressure.ravel()[unknown]
+        full = problem.at_active_corners(problem.strengths.least)[among_active]
+        chords = chords_inside(full, trial, expected, self._scale)
+        asked = chords._replace(k=chords.k - np.minimum(chords.k / 2, APEX_MARGIN * self._scale))
+        optimum = widest_margin(self._matrix, self._load, strength - margin, asked, reduced, expected, self._scale)
 
-        p, q, t = self._rebalanced(optimum.stress, strength).T
+        p, q, t = self._rebalanced(optimum.stress, strength, chords).T
         stress = np.zeros((len(unknown), 3))
         stress[unknown] = np.column_stack([q - p, -q - p, t])
         sensitivity = np.zeros(len(unknown))
@@ -71,7 +75,8 @@ class LowerBound:
         """Each triangle's mean stress, compression positive, and the share of strength that its worst corner uses."""
         problem = self.problem
         xx, yy, xy = np.moveaxis(static.stress, 2, 0)
-        k, sin_phi, _ = np.moveaxis(problem.corner_strength(static.factor).reshape(-1, 3, 3), 2, 0)
+        surface = Reduction(static.factor).yield_surface(governing_lines(problem, static.stress, self._scale))
+        k, sin_phi, _ = np.moveaxis(surface.reshape(-1, 3, 3), 2, 0)
         radius = np.hypot((xx - yy) / 2, xy)[problem.active]
         radius_at_yield = k - sin_phi * (xx + yy)[problem.active] / 2
         used = np.zeros(len(xx))
@@ -121,7 +126,7 @@ class LowerBound:
         has_unknowns = np.diff(matrix.indptr) > 0
         return matrix[has_unknowns], np.concatenate(values)[has_unknowns]
 
-    def _rebalanced(self, stress: Floats, strength: Floats) -> Floats:
+    def _rebalanced(self, stress: Floats, strength: Floats, chords: Lines) -> Floats:
         """The stresses with the solver's residual r taken out, by the least change in a weighted norm:
 
             change = M A^T (A M A^T)^-1 r
@@ -134,7 +139,9 @@ class LowerBound:
             return stress
         p, q, t = stress.T
         k, sin_phi, tensile = strength.T
-        spare = np.clip((np.minimum(k + sin_phi * p, tensile + p) - np.hypot(q, t)) / self._scale, 0, 1)
+        radius = np.minimum(k + sin_phi * p, tensile + p)
+        np.minimum.at(radius, chords.point, chords.k + chords.sin_phi * p[chords.point])
+        spare = np.clip((radius - np.hypot(q, t)) / self._scale, 0, 1)
         weighted_transpose = sparse.diags_array(np.repeat(spare + 1e-4, 3)) @ matrix.T
         # Some equations repeat others, so a little is added to the diagonal to keep the matrix regular.
         normal = sparse.csc_array(matrix @ weighted_transpose + 1e-13 * sparse.eye_array(len(residual)))

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skfem import Basis, ElementTriP2
 
+from slipcheck.fem.bounds.element_strength import element_strength
 from slipcheck.fem.elements.continuum import Continuum, gradients_of
 from slipcheck.fem.elements.loading import Loading
 from slipcheck.fem.plasticity.reduced_strength import Reduction
@@ -31,20 +32,20 @@ class Problem:
         """The nodal forces of the six-node triangles."""
         self.corners = mesh.triangles.p.T[mesh.triangles.t.T]
         """(elements, 3, 2) x and y. Corner c of element e has the number 3 e + c."""
-        self.at_corners = section.strength(self.corners[..., 0], self.corners[..., 1], mesh.soil[:, None])
+        self.strengths = element_strength(section, self.corners, mesh.soil)
         self.active = ~self._bedrock()
         """The elements that take part. Bedrock only acts as a support."""
         self.active_corners = np.repeat(self.active, 3)
         self.reduced = np.repeat(self.continuum.soils["reduced"][self.active], 3)
         """Which active corners have their strength divided by F."""
 
-    def strength(self, factor: float, full: Strength) -> Floats:
-        """(active corners, 3) reduced c cos phi, sin phi and tensile strength, from those at (elements, 3) points."""
-        return Reduction(factor).yield_surface(full)[self.active].reshape(-1, 3)
+    def at_active_corners(self, strength: Strength) -> Strength:
+        """An (elements, 3) strength as a flat list."""
+        return strength[np.nonzero(self.active_corners.reshape(-1, 3))]
 
     def corner_strength(self, factor: float) -> Floats:
-        """The same, at the corners themselves."""
-        return self.strength(factor, self.at_corners)
+        """(active corners, 3) the lower bound's reduced c cos phi, sin phi and tensile strength."""
+        return Reduction(factor).yield_surface(self.strengths.least)[self.active].reshape(-1, 3)
 
     def corner_continuum(self) -> Continuum:
         """The continuum of the upper bound: its integration points are the corners, and its bedrock is fixed.
@@ -58,7 +59,7 @@ class Problem:
         continuum.gradients = gradients_of(Basis(self.mesh.triangles, ElementTriP2(), quadrature=_CORNER_RULE))
         drawn_inwards = (self.corners + self.corners.sum(axis=1, keepdims=True)) / 4
         continuum.x, continuum.y = np.moveaxis(drawn_inwards, 2, 0)
-        continuum.strength = self.section.strength(continuum.x, continuum.y, continuum.soil[:, None])
+        continuum.strength = self.strengths.most
         continuum.fixed = continuum.fixed.copy()
         continuum.fixed.reshape(-1, 2)[continuum.nodes[~self.active]] = True
         return continuum

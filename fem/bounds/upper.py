@@ -14,13 +14,14 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
+from slipcheck.fem.bounds.envelope_lines import tangents_outside
 from slipcheck.fem.bounds.problem import Problem
 from slipcheck.fem.bounds.program import widest_margin
 from slipcheck.fem.bounds.upper_check import KinematicField, check_mechanism
 from slipcheck.fem.collapse.bracket import ITERATIONS, WIDEST, Collapse, collapse_in, elastic_state
 from slipcheck.fem.collapse.mechanism import Mechanism
 from slipcheck.fem.plasticity.plane_strain import PlaneStrainSpace
-from slipcheck.fem.plasticity.reduced_strength import FULL_STRENGTH
+from slipcheck.fem.plasticity.reduced_strength import FULL_STRENGTH, Reduction
 from slipcheck.fem.solvers.interior_point import iterates
 from slipcheck.fem.system import System
 from slipcheck.model.arrays import Floats
@@ -55,9 +56,12 @@ class UpperBound:
         equations = self._virtual_work()[free]
         pressure = self.pressure[problem.active].ravel()
         trial = self.estimate.collapse_factor
+        full = problem.at_active_corners(problem.strengths.most)
+        load = problem.load[free]
         for _ in range(ATTEMPTS):
-            strength = problem.strength(trial, self._continuum.strength)
-            optimum = widest_margin(equations, problem.load[free], strength, problem.reduced, pressure, self.scale)
+            strength = Reduction(trial).yield_surface(full)
+            tangents = tangents_outside(full, trial, pressure, self.scale)
+            optimum = widest_margin(equations, load, strength, tangents, problem.reduced, pressure, self.scale)
             velocity = np.zeros(self._continuum.unknowns)
             velocity[free] = optimum.multipliers
             kinematic = self.check(velocity, trial)

@@ -37,6 +37,11 @@ class SpreadLoad(NamedTuple):
         """x and y, per unit length of ground."""
         return np.asarray(self.force / self.lengths.sum())
 
+    def vertical_pressure(self, x: Floats) -> Floats:
+        """Its downward force over its length in plan, at each x. On a vertical face it has none."""
+        left, right = self.ends[:, 0]
+        return np.where((left < x) & (x < right), max(-self.force[1], 0) / ((right - left) or np.inf), 0.0)
+
 
 def spread_loads_of(model: Inputs, ground: Floats, tolerance: float, thinned_by: float) -> list[SpreadLoad]:
     """Each is centred on its point, with its width measured along the ground. Raises ModelError."""

@@ -206,9 +206,8 @@ def tensile_strength(soils: Records) -> Floats:
     return soils["sigma_t"]
 
 
-def frictionless(soils: Records) -> Mask:
-    """Whether the strength owes nothing to the normal stress, below the water."""
-    return np.asarray(soils["tan_phi"] == 0)
+def takes_suction(soils: Records) -> bool:
+    return bool(soils["tan_suction"].any())
 
 
 def non_associated(soils: Records) -> Mask:
@@ -218,7 +217,9 @@ def non_associated(soils: Records) -> Mask:
 
 def kink_levels(soils: Records) -> Floats:
     """The elevations at which a strength stops being linear in y."""
-    return np.asarray(soils["c_datum"][(soils["c_gradient"] != 0) & ~soils["c_from_top"]])
+    varying = soils[(soils["c_gradient"] != 0) & ~soils["c_from_top"]]
+    falling = varying[varying["c_gradient"] < 0]
+    return np.asarray(np.r_[varying["c_datum"], falling["c_datum"] + falling["c"] / falling["c_gradient"]])
 
 
 def steepest_gradient(soils: Records) -> float:
