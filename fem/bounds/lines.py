@@ -8,7 +8,7 @@ import shapely
 from slipcheck.meshing.plan import water_lines
 from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.pore_pressure import follows_overburden, follows_water
-from slipcheck.model.physics.strength import kink_levels, takes_suction
+from slipcheck.model.physics.strength import STRAIGHT, kink_levels, takes_suction
 from slipcheck.model.section import Section
 
 MOST_BENDS = 16
@@ -113,8 +113,9 @@ def _sharp_bends(section: Section) -> list[tuple[float, float]]:
     turn = np.diff(np.unwrap(np.arctan2(dy, dx)))  # positive at a toe, and negative at a crest
     x, y = section.ground[1:-1].T
     just_under = y - section.tolerance
-    # A crest needs one only if it is loaded, or has no cohesion to make up for a single element.
-    even_at_crest = section.strength(x, just_under, section.soil_at(x, just_under)).cohesion == 0
+    # A crest needs one only if it is loaded, or has too little cohesion to make up for a single element.
+    strength = section.strength(x, just_under, section.soil_at(x, just_under))
+    even_at_crest = (strength.cohesion == 0) | (strength.curve != STRAIGHT)
     for ends in section.load_ends[:, 0].reshape(-1, 2):
         even_at_crest |= (ends.min() < x) & (x < ends.max())
     sharpness = np.where(even_at_crest, np.abs(turn), turn)

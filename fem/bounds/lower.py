@@ -22,6 +22,8 @@ APEX_MARGIN = 30 * YIELD
 """So much less cohesion is asked for, in typical stresses, so that the solver's rounding stays inside at the apex."""
 CORRECTABLE = (1e-2 * BALANCE, 1e-2)
 """A smaller residual, in typical stresses, needs no correction. A larger one is a failed solve."""
+LEAST_PRESSURE = 0.4
+"""The p about which chords are placed is at least this share of the vertical effective stress."""
 
 
 class LowerSolution(NamedTuple):
@@ -53,7 +55,7 @@ class LowerBound:
         reduced = problem.reduced[among_active]
         expected = pressure.ravel()[unknown]
         full = problem.at_active_corners(problem.strengths.least)[among_active]
-        chords = chords_inside(full, trial, expected, self._scale)
+        chords = chords_inside(full, trial, self._steadied(pressure).ravel()[unknown], self._scale)
         asked = chords._replace(k=chords.k - np.minimum(chords.k / 2, APEX_MARGIN * self._scale))
         optimum = widest_margin(self._matrix, self._load, strength - margin, asked, reduced, expected, self._scale)
 
@@ -83,6 +85,22 @@ class LowerBound:
         used[problem.active] = (radius / np.maximum(radius_at_yield, 10 * YIELD * self._scale)).max(axis=1)
         cells = {"stress_xx": -xx.mean(axis=1), "stress_yy": -yy.mean(axis=1), "stress_xy": -xy.mean(axis=1)}
         return problem.mesh.fields({}, cells | {"strength_used": used})
+
+    def _steadied(self, pressure: Floats) -> Floats:
+        """An estimate of p swings from corner to corner, and near the ground it can be ten times too low.
+
+        Chords that were placed by it would rule out the true stress. So it is averaged at each vertex, and kept above
+        a share of the overburden.
+        """
+        problem = self.problem
+        if not problem.strengths.least.is_curved:
+            return pressure
+        vertices = problem.mesh.triangles.t.T.ravel()
+        counts = problem.active_corners.astype(float)
+        at_vertices = np.bincount(vertices, counts * pressure.ravel()) / np.maximum(np.bincount(vertices, counts), 1)
+        x, y = problem.corners.reshape(-1, 2).T
+        overburden = problem.section.effective_overburden(x, y, np.repeat(problem.mesh.soil, 3))
+        return np.asarray(np.maximum(at_vertices[vertices], LEAST_PRESSURE * overburden).reshape(-1, 3))
 
     def _effective_value(self, equations: Equations) -> Floats:
         """(equations, 2) their right-hand side when they are written in effective stress."""
