@@ -14,8 +14,8 @@ from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.physics.curves import Curve
 from slipcheck.model.physics.strength import Strength
 
-CHORD_ENDS = np.array([0.1, 0.4, 0.7, 0.9, 1.15, 1.5, 2.5, 8])
-TANGENT_POINTS = np.array([0.15, 0.55, 0.85, 1, 1.18, 1.8, 6])
+CHORD_ENDS = np.array([0.25, 0.7, 1, 1.45, 4])
+TANGENT_POINTS = np.array([0.55, 1, 1.8])
 """Normal stresses, over the expected one. Both count from the start of the envelope."""
 LEAST_EXPECTED = 1e-3
 """As a share of a typical stress."""
