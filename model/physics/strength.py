@@ -217,9 +217,7 @@ def non_associated(soils: Records) -> Mask:
 
 def kink_levels(soils: Records) -> Floats:
     """The elevations at which a strength stops being linear in y."""
-    varying = soils[(soils["c_gradient"] != 0) & ~soils["c_from_top"]]
-    falling = varying[varying["c_gradient"] < 0]
-    return np.asarray(np.r_[varying["c_datum"], falling["c_datum"] + falling["c"] / falling["c_gradient"]])
+    return np.asarray(soils["c_datum"][(soils["c_gradient"] != 0) & ~soils["c_from_top"]])
 
 
 def steepest_gradient(soils: Records) -> float:
