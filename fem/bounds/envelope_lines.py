@@ -14,7 +14,7 @@ from slipcheck.model.arrays import Floats, Ints, Mask
 from slipcheck.model.physics.curves import Curve
 from slipcheck.model.physics.strength import Strength
 
-CHORD_ENDS = np.array([0.25, 0.7, 1, 1.45, 4])
+CHORD_ENDS = np.array([0.06, 0.3, 0.7, 1, 1.5, 4, 20])
 TANGENT_POINTS = np.array([0.55, 1, 1.8])
 """Normal stresses, over the expected one. Both count from the start of the envelope."""
 LEAST_EXPECTED = 1e-3
@@ -46,6 +46,20 @@ def chords_inside(strength: Strength, factor: float, pressure: Floats, scale: fl
 def tangents_outside(strength: Strength, factor: float, pressure: Floats, scale: float) -> Lines:
     """As `chords_inside`. A tangent is one of the curve's own fine chords, carried on."""
     return _lines(_tangent_spans, strength, factor, pressure, scale)
+
+
+def lost_to_chords(strength: Strength, factor: float, chords: Lines, pressure: Floats, scale: float) -> Floats:
+    """For each corner, about how much more ln F the envelope would allow than these chords do, at this p."""
+    tangents = tangents_outside(strength, factor, pressure, scale)
+    inside, outside = np.full((2, len(pressure)), np.inf)
+    np.minimum.at(inside, chords.point, chords.k + chords.sin_phi * pressure[chords.point])
+    radii = tangents.k + tangents.sin_phi * pressure[tangents.point]
+    np.minimum.at(outside, tangents.point, radii)
+    touching = (radii == outside[tangents.point]) & (radii > LEAST_EXPECTED * scale)
+    point = tangents.point[touching]
+    lost = np.zeros(len(pressure))
+    lost[point] = (1 - inside[point] / outside[point]) / (1 - tangents.sin_phi[touching] ** 2)
+    return np.clip(lost, 0, 1)
 
 
 def _lines(spans: _Spans, strength: Strength, factor: float, pressure: Floats, scale: float) -> Lines:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from slipcheck.fem.bounds.envelope_lines import Lines, chords_inside
+from slipcheck.fem.bounds.envelope_lines import Lines, chords_inside, lost_to_chords
 from slipcheck.fem.bounds.equilibrium import Equations, equilibrium_equations
 from slipcheck.fem.bounds.lower_check import BALANCE, YIELD, StaticField, check_stresses, governing_lines
 from slipcheck.fem.bounds.problem import Problem
@@ -22,6 +22,8 @@ APEX_MARGIN = 30 * YIELD
 """So much less cohesion is asked for, in typical stresses, so that the solver's rounding stays inside at the apex."""
 CORRECTABLE = (1e-2 * BALANCE, 1e-2)
 """A smaller residual, in typical stresses, needs no correction. A larger one is a failed solve."""
+USUAL_LOSS = 0.01
+"""In ln F. Chords that are well placed seem to lose up to so much, which solving again would not regain."""
 LEAST_PRESSURE = 0.4
 """The p about which chords are placed is at least this share of the vertical effective stress."""
 
@@ -45,8 +47,11 @@ class LowerBound:
         """The corners whose stresses are sought. The rest have none."""
         self._matrix, self._load = self._assemble()
 
-    def solve(self, trial: float, pressure: Floats) -> LowerSolution:
-        """Linearised about the factor `trial`, and about (elements, 3) estimates of p at the corners."""
+    def solve(self, trial: float, pressure: Floats, again: bool = False) -> LowerSolution:
+        """Linearised about the factor `trial`, and about (elements, 3) estimates of p at the corners.
+
+        `again` says that those are of this problem's own last stresses.
+        """
         problem = self.problem
         unknown = self._unknown
         among_active = unknown[problem.active_corners]
@@ -55,7 +60,8 @@ class LowerBound:
         reduced = problem.reduced[among_active]
         expected = pressure.ravel()[unknown]
         full = problem.at_active_corners(problem.strengths.least)[among_active]
-        chords = chords_inside(full, trial, self._steadied(pressure).ravel()[unknown], self._scale)
+        centres = expected if again else self._steadied(pressure).ravel()[unknown]
+        chords = chords_inside(full, trial, centres, self._scale)
         asked = chords._replace(k=chords.k - np.minimum(chords.k / 2, APEX_MARGIN * self._scale))
         optimum = widest_margin(self._matrix, self._load, strength - margin, asked, reduced, expected, self._scale)
 
@@ -64,9 +70,11 @@ class LowerBound:
         stress[unknown] = np.column_stack([q - p, -q - p, t])
         sensitivity = np.zeros(len(unknown))
         sensitivity[unknown] = optimum.sensitivity
+        lost = optimum.sensitivity @ lost_to_chords(full, trial, chords, np.nan_to_num(p), self._scale)
+        regained = max(float(lost) - USUAL_LOSS, 0)
         return LowerSolution(
             static=self.check(stress.reshape(-1, 3, 3)),
-            predicted_factor=trial * np.exp(np.clip(np.nan_to_num(optimum.margin), -1, 1)),
+            predicted_factor=trial * np.exp(np.clip(np.nan_to_num(optimum.margin + regained), -1, 1)),
             sensitivity=sensitivity.reshape(-1, 3).sum(axis=1),
         )
 

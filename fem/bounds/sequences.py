@@ -129,7 +129,7 @@ class BoundsSequence(UpperSequence):
             if not self._is_worth_repeating(solution, target):
                 break
             pressure = -solution.static.stress[..., :2].mean(axis=2)
-            solution = lower.solve(solution.predicted_factor * 0.9995, pressure)
+            solution = lower.solve(solution.predicted_factor * 0.9995, pressure, again=True)
             self._keep_if_best(lower, solution.static)
             if solution.static.factor < before:
                 break

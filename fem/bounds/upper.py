@@ -8,6 +8,7 @@ cone program of `program.py` with the equations of virtual work, whose multiplie
 What the velocities prove is for `upper_check.py` to say. See docs/theory/bounds.md.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -111,6 +112,11 @@ class UpperBound:
 
 def _estimate(problem: Problem, system: System, guess: float | None) -> Collapse:
     space = PlaneStrainSpace(system, elastic_state(system, problem.load), FULL_STRENGTH)
+    if guess and space.is_curved:
+        # On a curve the iteration can run away from a close guess, and still settle from the rough one.
+        with suppress(NoAnswer):
+            return collapse_in(space, problem.load, problem.loading.size, guess, WIDTH)
+        guess = None
     guess = guess or space.rough_factor()
     try:
         return collapse_in(space, problem.load, problem.loading.size, guess, WIDTH)

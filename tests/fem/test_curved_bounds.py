@@ -36,9 +36,17 @@ def problem_of(model):
 
 def test_a_weightless_rock_face_carries_its_unconfined_strength():
     _, s, a = slope(soil=ROCK).materials["soil"].law.constants
-    cut = [[0, -2], [9, -2], [9, 0], [6, 0], [6, 5], [0, 5]]
-    low, high = bounds(slope(cut, ROCK, loads=[{"x": [0, 6], "pressure": 20_000 * s**a}], mesh={"size": 0.8}))
-    assert 0.98 < low <= 1 <= high < 1.04
+    model = slipcheck.Model(
+        materials={"rock": ROCK, "base": {"unit_weight": 20, "strength": "rigid"}},
+        regions=[
+            {"material": "rock", "polygon": [[0, 0], [6, 0], [6, 5], [0, 5]]},
+            {"material": "base", "polygon": [[0, -1], [9, -1], [9, 0], [0, 0]]},
+        ],
+        loads=[{"x": [0, 6], "pressure": 20_000 * s**a}],
+        mesh={"size": 1.5},
+    )
+    low, high = bounds(model)
+    assert 0.99 < low <= 1 <= high < 1.03
 
 
 def test_a_straight_typed_envelope_is_mohr_coulomb():
