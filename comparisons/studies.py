@@ -13,6 +13,7 @@ from slipcheck.comparisons.analyses import (
 )
 from slipcheck.comparisons.joining import joined, remarks
 from slipcheck.comparisons.preparation import chosen_slices, dry_section, listed, section_of, slice_methods
+from slipcheck.comparisons.transient.rivals import with_rival_times
 from slipcheck.comparisons.verdict import notes
 from slipcheck.comparisons.verdict.cross_check import polyline_checks
 from slipcheck.model.errors import ModelError, require, suggest
@@ -34,6 +35,7 @@ GAPS = (0.003, 0.5)
 TOLERANCES = (0.001, 0.1)
 
 
+@with_rival_times
 def run(
     model: Model,
     *,
@@ -85,6 +87,7 @@ def side_by_side(
     return parts, found
 
 
+@with_rival_times
 def strength_reduction(
     model: Model,
     *,
@@ -113,6 +116,7 @@ def strength_reduction(
     return joined(section, water, with_non_associated_flow(section, tolerance, progress), unused)
 
 
+@with_rival_times
 def bounds(model: Model, *, gap: float = GAP, progress: Progress = quiet) -> ResultSet:
     """`lower_bound` and `upper_bound` on F, refined until the upper is less than the share `gap` above the lower."""
     _check_share("gap", gap, GAPS)
@@ -139,6 +143,7 @@ def _check_share(name: str, share: float, limits: tuple[float, float]) -> None:
     )
 
 
+@with_rival_times
 def limit_equilibrium(
     model: Model,
     *,
@@ -175,6 +180,7 @@ def limit_equilibrium(
     return joined(section, water, *parts, remarks(model, findings), checks=checks)
 
 
+@with_rival_times
 def stress_method(
     model: Model, *, surfaces: Sequence[str] | None = None, elastic: bool = False, progress: Progress = quiet
 ) -> ResultSet:

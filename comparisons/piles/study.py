@@ -10,6 +10,7 @@ from slipcheck.comparisons.joining import joined, remarks
 from slipcheck.comparisons.piles.limits import with_unloaded_marked
 from slipcheck.comparisons.piles.readings import with_readings
 from slipcheck.comparisons.preparation import section_of
+from slipcheck.comparisons.transient.rivals import with_rival_times
 from slipcheck.comparisons.verdict import notes
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer, require
@@ -31,6 +32,7 @@ FreeField = Callable[[], dict[float, Floats]]
 Linked = Sequence[tuple["Site", FreeField | None]]
 
 
+@with_rival_times
 def pile_check(
     model: Model, *, three_d: bool = False, surface: str | None = None, workers: int = 1, progress: Progress = quiet
 ) -> ResultSet:

@@ -12,6 +12,7 @@ from slipcheck.comparisons.joining import joined
 from slipcheck.comparisons.preparation import listed, section_of
 from slipcheck.comparisons.sweeps.cases import Cases
 from slipcheck.comparisons.sweeps.keys import changed
+from slipcheck.comparisons.transient.rivals import with_rival_times
 from slipcheck.comparisons.verdict.cross_check import cross_checked
 from slipcheck.comparisons.verdict.judging import judge, status_of
 from slipcheck.comparisons.verdict.modes import with_behind
@@ -57,6 +58,11 @@ def _by_reduction(model: Model, methods: list[str], _: list[str]) -> ResultSet:
         return studies.strength_reduction(
             model, flow="non-associated" if "srm_nonassociated" in methods else "associated"
         )
+    return _by_srm_alone(model)
+
+
+@with_rival_times
+def _by_srm_alone(model: Model) -> ResultSet:
     section, water = section_of(model, quiet)
     return joined(section, water, by_strength_reduction(section, quiet, with_davis=False)[0])
 
@@ -148,7 +154,7 @@ def _verdict(solved: Sequence[ResultSet], whole: bool) -> Outcome:
     results = [result for one in solved for result in one.results]
     judgement = judge(model, results, modes, model.design.target_factor)
     factor, method, surface, _ = judgement.governing or (None,) * 4
-    status = status_of([*judgement.statements, *on_other_times(solved[0], judgement.governing)])
+    status = status_of([*judgement.statements, *on_other_times(solved[0])])
     status = status if whole or status == "fail" else "undecided"
     if model.stages and status == "pass":
         status = "undecided"  # an earlier stage may fail

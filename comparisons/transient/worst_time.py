@@ -15,7 +15,7 @@ from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.physics.timeline import level_histories, sudden_times, wetted
 from slipcheck.model.progress import Progress
 from slipcheck.model.results.result_set import ResultSet
-from slipcheck.model.results.seepage import POOR_BALANCE, History, Moment
+from slipcheck.model.results.seepage import LATE, POOR_BALANCE, History, Moment
 from slipcheck.model.schema.dam import Seepage
 from slipcheck.model.section import Section
 
@@ -54,11 +54,13 @@ def at_worst_time(section: Section, meshed_as: Section, progress: Progress) -> t
         settled = tracker.settle(_first_searches(seepage, instants))
         worst = tracker.worst_step()
         step = len(instants) - 1 if worst is None else worst
+        rivals = {} if worst is None else tracker.rivals(worst)
         history = History(
             time=times[step],
             chosen_as="last" if worst is None else "worst" if settled else "lowest_found",
             balance=balance,
             moments=tuple(_moment(tracker, number, instant) for number, instant in enumerate(instants)),
+            rivals=tuple((times[rival], factor) for rival, factor in rivals.items()),
         )
         then = sections[step]
     flow = summary(instants[step].heads, instants[step].balance)
@@ -70,13 +72,15 @@ def at_worst_time(section: Section, meshed_as: Section, progress: Progress) -> t
 
 def _flow(section: Section, seepage: Seepage, progress: Progress) -> list[Instant]:
     assert seepage.transient
-    stops = {0.0, *seepage.transient.times, seepage.transient.at or 0.0}
-    key = section.model.model_dump_json(exclude={"water": {"seepage": {"transient": {"at"}}}}) + str(sorted(stops))
-    instants = _last_flow.get(key)
-    if instants is None:
+    given = seepage.transient.at
+    key = section.model.model_dump_json(exclude={"water": {"seepage": {"transient": {"at"}}}})
+    # A time that is not listed ends a step of its own, and so changes the steps a little.
+    own_key = key if given in (None, 0, *seepage.transient.times) else f"{key} at {given}"
+    instants = _last_flow.get(own_key) or _last_flow.get(key)
+    if instants is None or (given is not None and all(instant.time != given for instant in instants)):
         _last_flow.clear()
         progress("seepage")
-        instants = _last_flow[key] = flow_history(section, seepage, progress)
+        instants = _last_flow[own_key] = flow_history(section, seepage, progress)
     return instants
 
 
@@ -87,6 +91,8 @@ def _first_searches(seepage: Seepage, instants: Sequence[Instant]) -> set[int]:
     flow = instants[0].heads.flow
     section = flow.section
     steps = {0, len(times) - 1, *np.searchsorted(times, seepage.transient.times).tolist()}
+    if section.model.piles:  # between searches their forces are too rough to tell whether F is still falling
+        steps.add(int(np.searchsorted(times, LATE * times[-1], side="right")) - 1)
 
     # A deep suction can change by much, and matter little.
     pressures = np.maximum([instant.heads.pressure_head for instant in instants], -section.height / 2)

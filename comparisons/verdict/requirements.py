@@ -7,7 +7,7 @@ from slipcheck.comparisons.verdict.judging import judge, shown, status_of
 from slipcheck.comparisons.verdict.modes import lowest_slide
 from slipcheck.comparisons.verdict.names import cell_name, state_name
 from slipcheck.comparisons.verdict.stages import closest_stage, governing_of, on_stages
-from slipcheck.comparisons.verdict.times import on_other_times
+from slipcheck.comparisons.verdict.times import giving_way_in_time, on_other_times
 from slipcheck.comparisons.verdict.times import when as time_analysed
 from slipcheck.model.results.dam import DamCell, DamResult
 from slipcheck.model.results.modes import KIND_NAMES, Mode, Statement, Status, Verdict
@@ -54,7 +54,7 @@ def verdict_on(results: ResultSet) -> Verdict:
     if results.history:
         first = statements[0]
         statements[0] = Statement(first.status, f"At {time_analysed(results)}: {first.text}")
-        statements += on_other_times(results, judgement.governing)
+        statements += on_other_times(results)
     status = status_of(statements)
     slide = judgement.governing
     return Verdict(
@@ -63,7 +63,7 @@ def verdict_on(results: ResultSet) -> Verdict:
         method=slide and slide.method,
         surface=slide and slide.surface,
         required=required,
-        headline=HEADLINES[status] + _overruled(results, status) + _giving_way(modes),
+        headline=HEADLINES[status] + _overruled(results, status) + (_giving_way(modes) or giving_way_in_time(results)),
         statements=tuple(statements),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slipcheck.comparisons.verdict.judging import Governing, shown
+from slipcheck.comparisons.verdict.judging import shown
 from slipcheck.model.findings import Finding, caution, note
 from slipcheck.model.physics.timeline import TimeScale, is_stormy, level_histories
 from slipcheck.model.results.modes import Statement, Status
@@ -13,9 +13,6 @@ from slipcheck.model.results.seepage import POOR_BALANCE, History
 from slipcheck.model.schema.dam import Seepage
 from slipcheck.model.section import Section
 
-RIVAL = 1.05
-"""The other face is in doubt if, by the circles that found the worst time, it is under this many times the requirement.
-Methods differ by about as much."""
 LOWER = 0.995
 """A shallow failure at another time is told of if its F is under this share of that at the time analysed."""
 WORDS = {"worst": "the worst time", "given": "the time asked for", "lowest_found": "the worst time found"}
@@ -28,7 +25,7 @@ def when(results: ResultSet) -> str:
     return f"{TimeScale.of(results.model).text(history.time)}, {WORDS[history.chosen_as]}" if history else ""
 
 
-def on_other_times(results: ResultSet, governing: Governing | None) -> Iterator[Statement]:
+def on_other_times(results: ResultSet) -> Iterator[Statement]:
     """Nothing passes unless the time that was analysed is known to be the worst."""
     history = results.history
     if history is None:
@@ -51,9 +48,16 @@ def on_other_times(results: ResultSet, governing: Governing | None) -> Iterator[
     if results.design:
         yield Statement(doubt, "Other piles may have another worst time; confirm the chosen ones with `piles`.")
     scale = TimeScale.of(results.model)
-    yield from _on_shallow(history, design.surface_factor, scale)
-    if governing and design.target_factor:
-        yield from _on_other_face(history, design.target_factor, scale)
+    yield from _on_shallow(history, design.surface_factor, scale) if results.results else ()
+
+
+def giving_way_in_time(results: ResultSet) -> str:
+    """For the headline: a skin or a point that cannot stand at some time."""
+    worst = results.history and results.history.lowest("shallow")
+    factor = worst.shallow if worst else None
+    return (
+        f"; a surface slide or a local failure has F = {shown(factor, 1)}" if factor is not None and factor < 1 else ""
+    )
 
 
 def _on_shallow(history: History, limit: float | None, scale: TimeScale) -> Iterator[Statement]:
@@ -72,19 +76,6 @@ def _on_shallow(history: History, limit: float | None, scale: TimeScale) -> Iter
         yield Statement("fail", f"{text} It is below design.surface_factor, {limit:g}.")
     else:
         yield Statement("pass", f"{text} It reaches design.surface_factor, {limit:g}.")
-
-
-def _on_other_face(history: History, required: float, scale: TimeScale) -> Iterator[Statement]:
-    """Its own worst time was not analysed in full."""
-    analysed = history.analysed
-    for face in ("left", "right"):
-        worst = history.lowest(face)
-        if analysed is None or worst is None or getattr(analysed, face) == analysed.slide:
-            continue
-        factor = getattr(worst, face)
-        if factor < RIVAL * required and factor < LOWER * (getattr(analysed, face) or np.inf):
-            text = f"The {face} face is at its worst at {scale.text(worst.time)}, with F = {factor:.3f} by slices"
-            yield Statement("undecided", f"{text}; check it with search.face = '{face}'.")
 
 
 def on_flow_inputs(section: Section) -> Iterator[Finding]:

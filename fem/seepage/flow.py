@@ -208,7 +208,9 @@ class Flow:
     def _part_of(self, soil: int, retention: Retention, edges: Ints) -> _Curved:
         ends = self.mesh.triangles.p[:, [self.first[edges], self.second[edges]]]
         peclet = retention.steepest * np.hypot(*(ends[:, 1] - ends[:, 0]))
-        weight = np.where(self._conductance[edges] > 0, 0.5 / (1 + peclet**2), 0.0)
+        # This weight is exact for steady flow straight down through soil whose kr is exponential.
+        peclet = np.clip(peclet, 1e-3, 500)
+        weight = np.where(self._conductance[edges] > 0, 1 / peclet - 1 / np.expm1(peclet), 0.0)
         areas = self._at_nodes(1.0 * (self.mesh.soil == soil))
         nodes = np.flatnonzero(areas)
         return _Curved(retention, edges, weight, nodes, areas[nodes])

@@ -4,6 +4,7 @@ The steps are backward Euler's, and end on every time at which a level or the ra
 error small. That error is about half the difference between the new heads and those foreseen from the last two steps.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -94,8 +95,9 @@ def _steps(start: Instant, seepage: Seepage, transient: Transient) -> Iterator[I
     duration = longest
     known: tuple[Seepage, Conditions] | None = None
     for stop in stops[1:]:
-        interval = next(turn for turn in turns if turn > now.time) - now.time
-        if now.time in turns:
+        following = bisect_right(turns, now.time)
+        interval = turns[following] - turns[following - 1]
+        if now.time == turns[following - 1]:
             before = now  # what went before a turn foretells nothing
             duration = min(duration, interval * FIRST_STEP if now.time in sudden else interval)
         while now.time < stop:

@@ -8,8 +8,12 @@ from slipcheck.model.results.annotations import BULKY, Array, Number
 from slipcheck.model.results.fields import Fields
 
 POOR_BALANCE = 0.005
+RIVAL = 1.1
+"""The ratio by which F of one slide may be higher by slices than by another method."""
 WORTH_SHOWING = 2
 """Times the lowest slide's factor."""
+LATE = 0.9
+"""The share of the duration from which F's last pace is measured."""
 STILL_FALLING = 0.02
 """Of F, lost in another duration. A slower fall is a flow that has all but settled."""
 
@@ -84,6 +88,8 @@ class History:
     """Over the whole duration."""
     moments: tuple[Moment, ...] = field(default=(), repr=False)
     """None were sought if the time was given."""
+    rivals: tuple[tuple[Number, Number], ...] = ()
+    """The worst time and F of each other slide that is, by slices, nearly as low as the lowest."""
     start: SeepageResult | None = field(default=None, repr=False)
     """The flow at time 0, if a strength stays as it was then."""
 
@@ -106,12 +112,14 @@ class History:
 
     @property
     def is_still_falling(self) -> bool:
-        """Whether a slide, at the pace of the last tenth of the duration, would soon be lower than any so far."""
+        """Whether a slide, at its last pace, would within another duration be lower than any so far."""
         worst = self.lowest("slide")
         if worst is None or worst.slide is None:
             return False
         end = self.moments[-1]
-        before = next(moment for moment in reversed(self.moments) if moment.time <= 0.9 * end.time)
+        before = next(moment for moment in reversed(self.moments) if moment.time <= LATE * end.time)
         pairs = [(before.left, end.left), (before.right, end.right)]
-        foreseen = [last - 10 * (first - last) for first, last in pairs if first and last]
+        foreseen = [
+            last - (first - last) * end.time / (end.time - before.time) for first, last in pairs if first and last
+        ]
         return min(foreseen, default=math.inf) < (1 - STILL_FALLING) * worst.slide

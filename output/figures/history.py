@@ -16,6 +16,8 @@ from slipcheck.model.units import UNITS
 from slipcheck.output.plotting.plot import Plot
 from slipcheck.output.plotting.style import COLOURS, MARKERS, WATER
 
+HEADROOM = 1.25
+"""The axis of F ends at this many times the highest F of the lowest slide."""
 DASHES = ("-", "--", ":", "-.")
 
 
@@ -69,6 +71,11 @@ def _draw_factors(model: Inputs, history: History, ax: Axes) -> None:
         ax.plot(
             times, factors, color=COLOURS[number], marker=MARKERS[number], markevery=searched, markersize=3, label=name
         )
+    slides = [moment.slide for moment in history.moments if moment.slide]
+    lowest, highest = ax.dataLim.intervaly
+    if slides and highest > (top := HEADROOM * max(slides)):  # a dry skin is far safer than anything of interest
+        bottom = min(lowest, model.design.target_factor or lowest)
+        ax.set_ylim(bottom - 0.05 * (top - bottom), top)
     if required := model.design.target_factor:
         ax.axhline(required, color="k", linestyle="--", lw=0.9, label=f"required, {required:g}")
     _time_axis(ax, scale, history, "factor of safety F (-)")
