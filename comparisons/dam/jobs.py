@@ -1,9 +1,9 @@
 """The independent pieces of a dam check: one cell of the matrix, or one moment of the dam's life."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,13 @@ from slipcheck.lem.bishop_minima import bishop_seeds
 from slipcheck.meshing.generate import standard_mesh
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.model import Model
-from slipcheck.model.results.annotations import BULKY
-from slipcheck.model.results.dam import DamCell, LifePoint, Settlement
-from slipcheck.model.results.factors import Result, StressResult
+from slipcheck.model.results.dam import TOTAL_STRESS, DamCell, LifePoint, Settlement
+from slipcheck.model.results.factors import ReductionResult, Result, StressResult
 from slipcheck.model.results.fields import Fields
 from slipcheck.model.results.modes import Mode
 from slipcheck.model.section import Section
 
 END_OF_CONSTRUCTION = "end_of_construction"
-TOTAL_STRESS = "end_of_construction_total_stress"
 THREE_STAGE = "drawdown_three_stage"
 VARIANT_OF = {TOTAL_STRESS: END_OF_CONSTRUCTION, THREE_STAGE: "drawdown"}
 """A variant is judged against the requirement of that case."""
@@ -177,6 +175,5 @@ def lifted_method(states: DamStates, finished: Section, total_stress: bool) -> S
 
 
 def _light(result: Result) -> Result:
-    """Without its mesh or its slices: there are too many load cases to keep them."""
-    bulky: dict[str, Any] = {part.name: None for part in fields(result) if part.metadata == BULKY}
-    return replace(result, **bulky)
+    """Without its mesh: a dam has dozens of results. Its slices stay, for the figure of the envelopes."""
+    return replace(result, fields=None) if isinstance(result, ReductionResult) else result

@@ -14,8 +14,9 @@ from slipcheck.model.model import Model
 from slipcheck.model.physics.consolidation import Past
 from slipcheck.model.physics.construction_pressure import ATMOSPHERE_KPA, hilf_pressure
 from slipcheck.model.physics.pore_pressure import after_unloading, water_pressure
+from slipcheck.model.physics.soils import as_undrained
 from slipcheck.model.schema.dam import Boundary
-from slipcheck.model.schema.inputs import Material, Region
+from slipcheck.model.schema.inputs import Region
 from slipcheck.model.schema.values import Face
 from slipcheck.model.section import SIGN, Section, WaterField
 
@@ -94,7 +95,9 @@ class DamStates:
         """The fill placed up to `level`, with the tailwater downstream, no reservoir and no time to drain."""
         model = self.model
         if total_stress:
-            model = model.model_copy(update={"materials": {name: _undrained(m) for name, m in model.materials.items()}})
+            model = model.model_copy(
+                update={"materials": {name: as_undrained(m) for name, m in model.materials.items()}}
+            )
         if level < self.dry.top:
             parts = shapely.clip_by_rect(
                 self.dry.polygons, self.dry.left - 1, self.dry.bottom - 1, self.dry.right + 1, level
@@ -225,12 +228,3 @@ def _refuse_unsupported(section: Section) -> None:
         if why.status == LOAD_CASES.status:
             raise ModelError(f"dam: {why}") from None
         raise
-
-
-def _undrained(material: Material) -> Material:
-    if material.undrained_cohesion is None:
-        return material
-    weight = {"unit_weight", "saturated_unit_weight", "consolidation"}
-    kept = material.model_dump(include=weight | {"youngs_modulus", "poissons_ratio", "permeability", "reduced"})
-    strength = {"cohesion": material.undrained_cohesion, "friction_angle": material.undrained_friction_angle or 0}
-    return Material.model_validate(kept | strength | {"drainage": "undrained"})

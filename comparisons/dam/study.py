@@ -20,7 +20,7 @@ from slipcheck.model.errors import ModelError
 from slipcheck.model.findings import Finding, Severity, caution
 from slipcheck.model.model import Model
 from slipcheck.model.progress import Progress, quiet
-from slipcheck.model.results.dam import DamCell, DamResult, LifePoint, Settlement
+from slipcheck.model.results.dam import TOTAL_STRESS, DamCell, DamResult, LifePoint, Settlement
 from slipcheck.model.results.result_set import ResultSet
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def dam_check(model: Model, *, workers: int = 1, progress: Progress = quiet) -> 
 
 
 def _cells(model: Model) -> "list[Cell]":
-    from slipcheck.comparisons.dam.jobs import END_OF_CONSTRUCTION, THREE_STAGE, TOTAL_STRESS, Cell
+    from slipcheck.comparisons.dam.jobs import END_OF_CONSTRUCTION, THREE_STAGE, Cell
 
     cases = [END_OF_CONSTRUCTION]
     if any(material.undrained_cohesion is not None for material in model.materials.values()):

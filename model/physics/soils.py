@@ -82,3 +82,13 @@ def solved_laws(model: Inputs) -> tuple[SolvedLaw, ...]:
     kilopascal = UNITS[model.units].kilopascal
     laws = (material.law for material in model.materials.values())
     return tuple(curve_of(law, kilopascal) if isinstance(law, Envelope) else cast(SolvedLaw, law) for law in laws)
+
+
+def as_undrained(material: Material) -> Material:
+    """With its `undrained_cohesion`, if it has one, for a dam's construction in total stress."""
+    if material.undrained_cohesion is None:
+        return material
+    weight = {"unit_weight", "saturated_unit_weight", "consolidation"}
+    kept = material.model_dump(include=weight | {"youngs_modulus", "poissons_ratio", "permeability", "reduced"})
+    strength = {"cohesion": material.undrained_cohesion, "friction_angle": material.undrained_friction_angle or 0}
+    return Material.model_validate(kept | strength | {"drainage": "undrained"})

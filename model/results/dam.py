@@ -7,6 +7,9 @@ from slipcheck.model.results.factors import AnyResult, Result, SurfaceResult
 from slipcheck.model.results.fields import Fields
 from slipcheck.model.results.modes import Mode
 
+TOTAL_STRESS = "end_of_construction_total_stress"
+"""The load case in which `undrained_cohesion` replaces a material's strength."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DamCell:

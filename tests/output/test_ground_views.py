@@ -11,16 +11,18 @@ import yaml
 from matplotlib.figure import Figure
 from pictures import collisions
 from real_ground import SHANSEP, levee
-from sections import CIRCLE, ROOT, slope
+from sections import CIRCLE, ROOT, SOIL, slope
 from typer.testing import CliRunner
 
 import slipcheck
 from slipcheck.cli.main import app
+from slipcheck.comparisons.dam.jobs import Cell
 from slipcheck.comparisons.sweeps.keys import find_keys
 from slipcheck.comparisons.sweeps.sampling import parameter_of, sample
 from slipcheck.model.laws.law import Envelope
 from slipcheck.model.quantities import STRESS
 from slipcheck.model.readers.json_schema import json_schema
+from slipcheck.model.results.dam import TOTAL_STRESS, DamResult, Settlement
 from slipcheck.model.schema.inputs import Material
 from slipcheck.output.figures.catalogue import plots_of
 from slipcheck.output.figures.ground import values
@@ -163,6 +165,21 @@ def test_su_is_not_drawn_from_a_seepage_that_was_not_kept():
     with pytest.raises(slipcheck.ModelError, match="plot the model instead"):
         slipcheck.plot(results, "strength")
     assert "su or cohesion (kPa)" in drawn(results.model, "strength")
+
+
+def test_a_dam_shows_its_closest_load_case_with_the_strength_of_that_case(tmp_path):
+    drained = slope(soil=SOIL | {"undrained_cohesion": 40}, surfaces=[CIRCLE])
+    undrained = slope(soil={"unit_weight": 20, "cohesion": 40, "drainage": "undrained"}, surfaces=[CIRCLE])
+    cells = []
+    for case, model, required in (("full", drained, 1.0), (TOTAL_STRESS, undrained, 5.0)):
+        found = slipcheck.limit_equilibrium(model, methods=["spencer"], surfaces=[CIRCLE["name"]])
+        cells.append(Cell(case, "downstream", False).judged(drained, required, found.results, found.modes))
+    dam = DamResult(cells=tuple(cells), life=(), worst_level=None, settlement=Settlement())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("slipcheck.output.figures.catalogue.plots_of", lambda _: {})
+        slipcheck.Results(model=drained, dam=dam).save(tmp_path)
+    series = drawn(slipcheck.open_results(tmp_path), "envelopes")
+    assert np.r_[series["envelope"][:, 1], series["strength of a base"][:, 1]] == pytest.approx(40)
 
 
 def test_a_plain_model_gains_no_figure_in_its_folder_but_plot_has_them():

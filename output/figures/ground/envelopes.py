@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 
 from slipcheck.model.arrays import Floats, Mask
 from slipcheck.model.laws.law import Envelope, UndrainedStrength
+from slipcheck.model.physics.soils import as_undrained
 from slipcheck.model.results.result_set import ResultSet
 from slipcheck.model.schema.inputs import Material
 from slipcheck.model.section import Section
@@ -44,7 +45,9 @@ def envelope_plots(results: ResultSet) -> Iterator[Plot]:
         for number in np.unique(slide.bases["material"]):
             own = _picked(slide.bases, slide.bases["material"] == number)
             name = names[int(number) - 1]
-            panels[name] = partial(_draw_with_bases, section, name, own, bool(results.dam))
+            material = section.model.materials[name]
+            material = as_undrained(material) if slide.total_stress else material
+            panels[name] = partial(_draw_with_bases, section, name, material, own)
         title = slide.name
         caption = "The envelope of each material on the governing slide, with the stresses on each base."
         if "consolidation_vertical_stress" in slide.bases:
@@ -81,11 +84,10 @@ def _draw_alone(results: ResultSet, section: Section, name: str, ax: Axes) -> No
     stress = section.effective_overburden(x, y, soil) if knows_water(results) else section.overburden(x, y)
     most = float(stress.max(initial=0)) or 100 * section.units.kilopascal
     _draw_law(ax, materials[name], 0.0, most)
-    _finish(ax, section, name)
+    _finish(ax, section, name, materials[name])
 
 
-def _draw_with_bases(section: Section, name: str, bases: Bases, of_dam: bool, ax: Axes) -> None:
-    material = section.model.materials[name]
+def _draw_with_bases(section: Section, name: str, material: Material, bases: Bases, ax: Axes) -> None:
     normal = bases["consolidation_vertical_stress" if isinstance(material.law, UndrainedStrength) else "normal_stress"]
     undrained = np.zeros(len(normal), dtype=bool)
     if "undrained_strength" in bases:  # of a rapid drawdown. A base that was weaker drained kept its friction.
@@ -94,9 +96,6 @@ def _draw_with_bases(section: Section, name: str, bases: Bases, of_dam: bool, ax
     least = min(float(normal.min()), 0.0)
     most = BEYOND * max(float(normal.max()), -least) or section.units.kilopascal
     _draw_law(ax, material, least, most)
-    if of_dam and material.undrained_cohesion is not None:
-        angle = material.undrained_friction_angle or 0
-        _draw_line(ax, material.undrained_cohesion, angle, most, "total-stress envelope, for construction", ls=":")
 
     suction = bases.get("suction_cohesion", np.zeros(len(normal))) > 0
     for where, label, marker, colour in (
@@ -107,7 +106,7 @@ def _draw_with_bases(section: Section, name: str, bases: Bases, of_dam: bool, ax
         if where.any():
             ax.plot(normal[where], bases["strength"][where], marker, color=colour, mfc="none", mew=0.5, label=label)
     ax.plot(normal, bases["shear_stress"], "v", color=COLOURS[1], ms=2.5, mew=0, label="shear in use")
-    _finish(ax, section, name)
+    _finish(ax, section, name, material)
 
 
 def _draw_law(ax: Axes, material: Material, least: float, most: float) -> None:
@@ -149,8 +148,7 @@ def _spaced(first: float, last: float) -> Floats:
     return first + (last - first) * np.linspace(0, 1, 60) ** 2
 
 
-def _finish(ax: Axes, section: Section, name: str) -> None:
-    material = section.model.materials[name]
+def _finish(ax: Axes, section: Section, name: str, material: Material) -> None:
     unit = section.units.stress
     law = material.law
     if isinstance(law, UndrainedStrength):

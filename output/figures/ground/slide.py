@@ -6,6 +6,7 @@ from typing import NamedTuple
 from slipcheck.comparisons.verdict.modes import is_credible, lowest_slide
 from slipcheck.comparisons.verdict.names import cell_name
 from slipcheck.model.arrays import Floats
+from slipcheck.model.results.dam import TOTAL_STRESS
 from slipcheck.model.results.factors import Result, SliceResult, SurfaceResult
 from slipcheck.model.results.modes import Mode
 from slipcheck.model.results.result_set import ResultSet
@@ -17,6 +18,8 @@ class Slide(NamedTuple):
     """With its F."""
     bases: Mapping[str, Floats]
     """Those of `stresses_along_surface`, each base's `strength`, and the other columns of its table."""
+    total_stress: bool = False
+    """Whether it is of that load case of a dam."""
 
 
 def governing_slide(results: ResultSet) -> Slide | None:
@@ -25,7 +28,10 @@ def governing_slide(results: ResultSet) -> Slide | None:
         return _lowest(results.results, results.modes, "")
     cells = [cell for cell in results.dam.cells if cell.factor_of_safety]
     cells.sort(key=lambda cell: (not cell.required, (cell.factor_of_safety or 0) / (cell.required or 1)))
-    return next(filter(None, (_lowest(cell.results, cell.modes, f"{cell_name(cell)}, ") for cell in cells)), None)
+    for cell in cells:
+        if slide := _lowest(cell.results, cell.modes, f"{cell_name(cell)}, "):
+            return slide._replace(total_stress=cell.case == TOTAL_STRESS)
+    return None
 
 
 def _lowest(results: Sequence[Result], modes: Sequence[Mode], case: str) -> Slide | None:
