@@ -1,9 +1,12 @@
 """How much longer a curved envelope takes than Mohr-Coulomb soil of the same F, on the same slope."""
 
 import math
+import sys
 import time
 
 import slipcheck
+from slipcheck.fem.strength_reduction import Stopping, reduce_strength
+from slipcheck.model.section import Section
 
 SLOPE = {
     "ground": {"line": [[0, 5], [20, 5], [30, 15], [50, 15]]},
@@ -21,11 +24,19 @@ CASES = {
     "power curve, with suction": (POWER, SUCTION),
 }
 """Each envelope, and what both it and the Mohr-Coulomb soil have besides."""
+THREE_MESHES = Stopping(change=0, meshes=3)
+"""Otherwise the times would differ most by whether a fourth happens to be needed."""
+
+
+def by_slices(method, surface):
+    return lambda model: slipcheck.limit_equilibrium(model, methods=[method], surfaces=[surface]).results[0]
+
+
 ANALYSES = {
-    "srm": slipcheck.strength_reduction,
-    "stress": slipcheck.stress_method,
-    "Bishop": lambda model: slipcheck.limit_equilibrium(model, methods=["bishop"], surfaces=["circular"]),
-    "Spencer": lambda model: slipcheck.limit_equilibrium(model, methods=["spencer"], surfaces=["noncircular"]),
+    "srm": lambda model: reduce_strength(Section(model), stopping=THREE_MESHES).result(),
+    "stress": lambda model: slipcheck.stress_method(model).results[0],
+    "Bishop": by_slices("bishop", "circular"),
+    "Spencer": by_slices("spencer", "noncircular"),
 }
 RUNS = 3
 
@@ -42,7 +53,7 @@ def mohr_coulomb_like(envelope, besides):
         return {"cohesion": 18 * scale, "friction_angle": math.degrees(math.atan(0.4 * scale))} | besides
 
     def bishop(strength):
-        return ANALYSES["Bishop"](slope_of(strength)).results[0].factor_of_safety
+        return ANALYSES["Bishop"](slope_of(strength)).factor_of_safety
 
     return soil(bishop(envelope | besides) / bishop(soil(1)))
 
@@ -53,13 +64,14 @@ def timed(analysis, strength):
     seconds = []
     for _ in range(RUNS):
         start = time.process_time()
-        factor = analysis(model).results[0].factor_of_safety
+        factor = analysis(model).factor_of_safety
         seconds.append(time.process_time() - start)
     return factor, min(seconds)
 
 
-def main():
-    for name, analysis in ANALYSES.items():
+def main(names):
+    for name in names:
+        analysis = ANALYSES[name]
         for case, (envelope, besides) in CASES.items():
             straight_factor, straight = timed(analysis, mohr_coulomb_like(envelope, besides))
             factor, curved = timed(analysis, envelope | besides)
@@ -71,4 +83,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ANALYSES)
