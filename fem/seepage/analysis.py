@@ -1,6 +1,7 @@
 """Steady and transient seepage, and the pore pressure that they hand to the slices and the finite elements alike."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -60,10 +61,29 @@ class Heads:
 
 
 def steady(section: Section, seepage: Seepage) -> Heads:
-    """On the mesh of `[mesh] size`; or else on a first mesh, and again on one that is refined from its heads."""
+    """Under rain it is on a mesh with thin layers, if the equations can be solved there."""
     SEEPAGE.check(section)
     if seepage.rain:
-        return _solved(layered_flow(section, seepage), seepage)
+        with suppress(NoAnswer):
+            return _solved(layered_flow(section, seepage), seepage)
+    return _steady_refined(section, seepage)
+
+
+def steady_start(flow: Flow, seepage: Seepage) -> FlowState:
+    """On the mesh of this flow. Thin elements across a zoned dam can defeat that; it is then read from a plain mesh."""
+    with suppress(NoAnswer):
+        return _solved(flow, seepage).state
+    plain = _steady_refined(flow.section, seepage)
+    triangles = flow.mesh.triangles
+    soil = np.empty(triangles.nvertices, dtype=np.int64)
+    soil[triangles.t] = flow.mesh.soil
+    x, y = triangles.p
+    head = plain.flow.locator.read(plain.state.head[plain.flow.mesh.triangles.t.T], x, y, soil)
+    return FlowState(head, np.zeros(len(head), dtype=bool), flow.least_fringe)
+
+
+def _steady_refined(section: Section, seepage: Seepage) -> Heads:
+    """On the mesh of `[mesh] size`; or else on a first mesh, and again on one that is refined from its heads."""
     lines = lines_to_follow(section, seepage)
     fixed_size = section.model.mesh.size
     mesh = generate(section, fixed_size or first_sizes(section, FIRST_ELEMENTS), lines)

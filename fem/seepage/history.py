@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from slipcheck.fem.scope import SEEPAGE
-from slipcheck.fem.seepage.analysis import Heads, layered_flow
+from slipcheck.fem.seepage.analysis import Heads, layered_flow, steady_start
 from slipcheck.fem.seepage.boundaries import Conditions, conditions
 from slipcheck.fem.seepage.flow import Flow
 from slipcheck.fem.seepage.phreatic_line import with_ponds
-from slipcheck.fem.seepage.solver import FlowState, steady_state, time_step
+from slipcheck.fem.seepage.solver import FlowState, time_step
 from slipcheck.model.arrays import Floats
 from slipcheck.model.errors import NoAnswer
 from slipcheck.model.physics.timeline import seepage_at, sudden_times, turning_times
@@ -76,7 +76,7 @@ def _initial_state(flow: Flow, seepage: Seepage, transient: Transient) -> FlowSt
         table = np.column_stack([x, np.interp(x, *np.array(transient.initial_water_table).T)])
         head = np.interp(flow.mesh.triangles.p[0], *with_ponds(section, seepage, table).T)
     elif seepage.has_source:
-        head, seeping, fringe = steady_state(flow, at_start, fringe)
+        head, seeping, fringe = steady_start(flow, seepage)
     else:
         head = np.full_like(flow.y, -np.inf)
     if transient.initial_max_suction is not None:
