@@ -14,8 +14,8 @@ as flows along the edges, with the storage lumped at the nodes:
     Q_ij = kr C_ij (h_i - h_j)        C_ij = -integral grad N_i . k grad N_j dA
 
 Each edge takes kr from its upstream node. That conserves water exactly, keeps still water still, and lets a trickle
-from a clay core fall through open rockfill. An edge that is short enough to resolve its soil's curve gives its
-downstream node up to half the weight, which is more accurate.
+from a clay core fall through open rockfill. In a soil with curves the downstream node has a share too, which nears
+a half as the edge gets short enough to resolve the curve.
 """
 
 from functools import cached_property

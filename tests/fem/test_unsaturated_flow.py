@@ -74,7 +74,7 @@ def test_rain_on_a_long_slope_meets_srivastava_and_yeh():
             np.log(srivastava_yeh(scale * above_base, scale * k * time / drainable, scale * depth, 0.1, rain)) / alpha
         )
         errors.append(np.abs(found - exact).max())
-    assert max(errors) < 0.02  # in metres, of suctions up to 0.97
+    assert max(errors) < 0.015  # in metres, of suctions up to 0.97
     assert instants[48].balance.rain == pytest.approx(0.9 * k * 48 * 24) and instants[48].balance.runoff == 0
 
 
