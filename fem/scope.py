@@ -75,7 +75,6 @@ ELASTOPLASTIC = _ConvexYield(
     },
     mends={
         has.UNSPREAD_LOADS: "any fine mesh fails under a force at a point, so give each of [[line_loads]] a width",
-        has.PILES_IN_DRAWDOWN: has.UNDRAINED_FOR_PILES,
     },
 )
 """In plane strain: strength reduction, the stress method, and the displacements and forces of a stress history."""
@@ -95,6 +94,7 @@ STRIP = ELASTOPLASTIC.without(
         has.REINFORCEMENT: "the strip has no reinforcement or facings",
         has.FACINGS: "the strip has no reinforcement or facings",
         has.CURVED_ENVELOPES: "the strip has Mohr-Coulomb soil only; `srm` takes the row in plane strain",
+        has.THREE_STAGES: "`srm` takes the row in plane strain",
         has.LINE_LOADS: "the strip has only [[loads]] on its ground",
         has.LEAST_DEPTH: "the strip cannot hold shallow slides back; remove search.min_depth",
     }
@@ -113,12 +113,7 @@ _FLOW = {has.GEOMETRY, has.SEEPAGE, has.WATER_LINE, has.PONDS, has.PORE_PRESSURE
 _FLOW |= {has.SUCTION_CURVES, has.RAIN, has.TRANSIENT_FLOW}
 SEEPAGE = Scope(
     takes=_FLOW,
-    passes_over=(
-        ELASTOPLASTIC.takes
-        | ELASTOPLASTIC.passes_over
-        | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES, has.PILES_IN_DRAWDOWN}
-    )
-    - _FLOW,
+    passes_over=(ELASTOPLASTIC.takes | ELASTOPLASTIC.passes_over | {has.UNSPREAD_LOADS, has.CURVED_ENVELOPES}) - _FLOW,
 )
 """The flow is not coupled to the stresses, and passes through piles and facings."""
 

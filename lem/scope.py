@@ -54,7 +54,6 @@ VERTICAL_SLICES = Scope(
         has.REQUIREMENTS,
         has.DAM_CASES,
     },
-    mends={has.PILES_IN_DRAWDOWN: has.UNDRAINED_FOR_PILES},
 )
 
 _BY_VERTICAL = "use vertical slices"
@@ -82,7 +81,8 @@ _ON_SPRINGS = {has.P_Y_CURVES, has.HEAD_LEVEL, has.HEAD_LOADS, has.VARYING_STIFF
 PILE_FORMULAS = Scope(
     takes=VERTICAL_SLICES.takes | _ON_SPRINGS | {has.STIFFNESS, has.READINGS, has.REQUIREMENTS},
     passes_over={has.PLASTICITY, has.DAM_CASES},
-    mends=VERTICAL_SLICES.mends,
+).without(
+    {has.THREE_STAGES: "`lem` and `srm` give F with the row; for its forces, give the clay as SHANSEP or undrained"}
 )
 """They read the ground along the pile, and take the slide from vertical slices or from `hand_check`."""
 

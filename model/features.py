@@ -141,12 +141,6 @@ DRAWDOWN = _feature(
 )
 """Its keys. What `Section` makes of them is enough, unless soil has `consolidated_undrained` in a drawdown."""
 THREE_STAGES = _feature("three-stage drawdown", shown_by=lambda section: section.in_three_stages)
-PILES_IN_DRAWDOWN = _feature(
-    "piles in three-stage drawdown", shown_by=lambda section: section.in_three_stages and bool(section.model.piles)
-)
-UNDRAINED_FOR_PILES = (
-    "the soil's pressure on a pile needs a strength of its own, so give that as SHANSEP or as undrained"
-)
 
 # Loads
 SURCHARGES = _feature("loads on the ground", {"loads": "x pressure name"})

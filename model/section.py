@@ -126,6 +126,16 @@ class Section(WetGround):
         own = self.strength(x, y, soil).soil if any(one.above_water for one in self.model.materials.values()) else soil
         return Tangent(self._isotropic.cohesion[own], self._isotropic.tan_friction[own])
 
+    def least_undrained_strength(self, x: Floats, y: Floats, soil: Ints) -> Floats:
+        """In a three-stage drawdown, for planes whose stresses before it are not known; NaN in soil that drains.
+
+        It is the lower of the two envelopes at half the vertical effective stress, which is about the horizontal one.
+        """
+        assert self.before_drawdown
+        s = self.before_drawdown.effective_overburden(x, y, soil) / 2
+        d, tan_psi = self.isotropic_envelope(x, y, soil)
+        return np.asarray(np.minimum(d + s * tan_psi, self.strength(x, y, soil).shear_strength(s)))
+
     def undrained_limit(self, x: Floats, y: Floats, soil: Ints) -> Floats | None:
         """The greatest radius of Mohr's circle that a three-stage drawdown leaves; NaN in soil that drains.
 

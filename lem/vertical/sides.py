@@ -56,7 +56,6 @@ def _sampled_strength(slices: Slices, undrained: bool) -> tuple[Floats, Floats]:
     """c h and the mean tan phi, from the middle of the side's part in each cell.
 
     A curved envelope gives its tangent at the vertical effective stress, which lies between the active and the passive.
-    An undrained strength is that for half that stress before the drawdown, which is about the horizontal one.
     """
     frame = slices.traces.frame
     section = frame.section
@@ -72,10 +71,8 @@ def _sampled_strength(slices: Slices, undrained: bool) -> tuple[Floats, Floats]:
     soil = columns.soil[pieces["strip"][side], cell]
     cohesion, tan_friction = section.strength(x, y, soil, section.effective_overburden(x, y, soil)).line
     if undrained and section.before_drawdown:
-        s = section.before_drawdown.effective_overburden(x, y, soil) / 2
-        d, tan_psi = section.isotropic_envelope(x, y, soil)
-        lower = np.minimum(d + s * tan_psi, cohesion + s * tan_friction)
-        cohesion, tan_friction = np.where(np.isnan(lower), [cohesion, tan_friction], [lower, 0 * s])
+        su = section.least_undrained_strength(x, y, soil)
+        cohesion, tan_friction = np.where(np.isnan(su), [cohesion, tan_friction], [su, 0 * x])
     cohesion_force = np.bincount(side, cohesion * thickness, len(pieces)).astype(float)
     return cohesion_force, np.bincount(side, tan_friction * thickness, len(pieces)) / np.maximum(height, 1e-300)
 

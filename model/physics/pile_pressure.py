@@ -1,5 +1,6 @@
 """One pile of a row: the ground along it, its stiffness, and the most that soil can press on a unit length of it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,8 @@ class PileGround(NamedTuple):
     """Effective in drained soil and total in undrained soil. Neither counts ponded water or surface loads."""
     envelope: Strength
     strength: Strength
-    """Straight, for the formulas of pressure. Of a curved envelope it is the tangent that gives the least."""
+    """Straight, for the formulas of pressure. It is what gives the least: of a curved envelope, one of its tangents;
+    and in a three-stage drawdown, the drained or the undrained strength."""
 
     def tangents(self) -> list[Tangent]:
         """Lines that touch the envelope, from the stresses of an active wedge to those under a pile's tip.
@@ -57,11 +59,17 @@ def ground_along(section: Section, pile: Pile, depth: Floats) -> PileGround:
     stress = section.overburden(x, y) - np.maximum(section.pore_pressure(x, y, soil), pond)
     envelope = section.strength(x, y, soil)
     ground = PileGround(depth, surface - y, soil, section.soils[soil], y, np.maximum(stress, 0), envelope, envelope)
-    if not envelope.is_curved:
-        return ground
-    pressures = [_squeezing(pile, ground, *tangent) for tangent in ground.tangents()]
-    best = _trial_stresses(ground)[np.argmin(pressures, axis=0), np.arange(len(depth))]
-    return ground._replace(strength=envelope.straightened(best))
+    if envelope.is_curved:
+        pressures = [_squeezing(pile, ground, *tangent) for tangent in ground.tangents()]
+        best = _trial_stresses(ground)[np.argmin(pressures, axis=0), np.arange(len(depth))]
+        ground = ground._replace(strength=envelope.straightened(best))
+    if section.in_three_stages:
+        su = section.least_undrained_strength(x, y, soil)
+        drained = ground.strength
+        weaker = _squeezing(pile, ground, np.nan_to_num(su), 0 * y) < _squeezing(pile, ground, *drained.line)
+        cohesion, tan_friction = np.where(weaker & ~np.isnan(su), [su, 0 * y], drained.line)
+        ground = ground._replace(strength=replace(drained, cohesion=cohesion, tan_friction=tan_friction))
+    return ground
 
 
 def _trial_stresses(ground: PileGround) -> Floats:

@@ -5,8 +5,10 @@ import pytest
 from sections import CIRCLE, ON_CIRCLES, POLYLINE, ROW, SLOPE, factor, lem, published, slope
 
 import slipcheck
+from slipcheck.lem.analysis import analyse
 from slipcheck.model.physics.curves import Tangent
 from slipcheck.model.physics.drawdown import undrained_strength
+from slipcheck.model.section import Section
 
 DRAINED = {"unit_weight": 20, "cohesion": 5, "friction_angle": 30}
 CLAY = DRAINED | {"consolidated_undrained": {"intercept": 12, "angle": 15}}
@@ -163,6 +165,17 @@ def test_bad_input(keys, message):
         drawn_down(**keys)
 
 
+def test_a_row_of_piles_is_held_by_the_undrained_strength():
+    """With psi = 0 and d below c', the strength round the piles is d at every depth."""
+    soil = DRAINED | {"cohesion": 30, "consolidated_undrained": {"intercept": 25, "angle": 0}}
+    row = ROW | {"lateral_limit": "randolph_houlsby", "length": 10}
+    undrained = {"unit_weight": 20, "cohesion": 25, "drainage": "undrained"}
+    forces = [
+        analyse(Section(drawn_down(one, piles=[row])), "bishop", "given").pile_forces[0].force_per_pile
+        for one in (soil, undrained)
+    ]
+    assert forces[0] == pytest.approx(forces[1]) and forces[0] > 0
+
+
 def test_what_cannot_take_it_says_so():
-    assert "piles in three-stage drawdown" in lem(drawn_down(piles=[ROW])).reason
     assert "three-stage drawdown" in lem(drawn_down(high=5, low=-5), "shahgholi").reason
