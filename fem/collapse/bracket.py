@@ -30,10 +30,12 @@ WIDTH = 2e-3
 WIDEST = 1e-2
 """The widest bracket that still counts as an answer."""
 ITERATIONS = 100
-STARTS_ON_CURVES = ((45, USUAL), (55, OnCurves(farthest=np.inf)), (ITERATIONS, OnCurves(reach=1.0)))
+STARTS_ON_CURVES = ((45, USUAL), (55, OnCurves(farthest=np.inf)), (45, USUAL), (ITERATIONS, OnCurves(reach=1.0)))
 """With a curved envelope, the most iterations of each start, and its settings."""
-NEW_GUESS = 3
+NEW_GUESS = 2.5
 """A new start is within this ratio of the last, since an iteration that is lost can run to either end of FACTORS."""
+STALLED_GAP = 0.9
+"""The gap starts at 1. An iteration whose F has fallen by NEW_GUESS with the gap still above this is lost."""
 NEAR_CRITICAL = 0.02
 """At a duality gap above this, the mechanism is still a blend of all those that come within a few percent."""
 _LIKELY_CAUSES = "look for an overhang, pore pressure above the overburden, or a vertical face in cohesionless soil"
@@ -120,10 +122,20 @@ def collapse_in(
 
 
 def _candidates(space: StressSpace, load: Floats, guess: float, width: float, bracket: "_Bracket") -> Iterator[Iterate]:
-    """On a curved envelope, an iteration that has lost its way starts again from what the bracket has learnt."""
-    for most, settings in STARTS_ON_CURVES if space.is_curved else ((ITERATIONS, USUAL),):
-        yield from islice(iterates(space, load, guess, width, settings), most)
-        guess = float(np.clip(bracket.estimate or guess, guess / NEW_GUESS, guess * NEW_GUESS))
+    """On a curved envelope, an iteration that has lost its way starts again from what the bracket has learnt.
+
+    Where an envelope is steep, as that of rock is at low stress, a lower F hardly widens the cones. An iteration that
+    lowers F to make room for its stresses then goes on falling. The next starts higher, where the cones are flatter.
+    """
+    starts = STARTS_ON_CURVES if space.is_curved else ((ITERATIONS, USUAL),)
+    for number, (most, settings) in enumerate(starts, 1):
+        for iterate in islice(iterates(space, load, guess, width, settings), most):
+            yield iterate
+            if number < len(starts) and iterate.gap > STALLED_GAP and iterate.static_factor < guess / NEW_GUESS:
+                guess = min(guess * NEW_GUESS, FACTORS[1] / 2)
+                break
+        else:
+            guess = float(np.clip(bracket.estimate or guess, guess / NEW_GUESS, guess * NEW_GUESS))
 
 
 class _Bracket:

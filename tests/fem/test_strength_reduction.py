@@ -226,3 +226,10 @@ def test_a_thin_strong_wall_is_not_taken_to_yield():
     )
     # Clay with no strength at all bends it by 351 kN m/m, against a capacity of c t^2 / 2 = 625.
     assert srm(model, mesh_size=0.5).status in ("no_collapse", "undecided")
+
+
+def test_a_rock_cliff_whose_envelope_is_steep_at_its_face():
+    """Its proved bounds are 1.133 and 1.153."""
+    rock = {"unit_weight": 26, "strength": "hoek_brown", "hoek_brown": {"intact_strength": 20e3, "gsi": 35, "mi": 10}}
+    cliff = slope([[0, -20], [80, -20], [80, 0], [45, 0], [40, 40], [0, 40]], rock)
+    assert 1.133 < srm(cliff).factor_of_safety < 1.153
