@@ -21,8 +21,8 @@ from slipcheck.model.arrays import Floats
 from slipcheck.model.physics.strength import STRAIGHT, Strength
 
 _NEVER_YIELDS = (np.inf, 0, np.inf)
-SUCTION_BITS = 8
-"""What suction adds to a curve is rounded to this many binary digits, so by 0.4% at most and by nothing on average.
+SUCTION_BITS = 7
+"""What suction adds to a curve is rounded to this many binary digits, so by 0.8% at most and by nothing on average.
 Points then share outlines. With one for each point, the analysis would take three times as long."""
 
 
@@ -68,12 +68,14 @@ class Reduction(NamedTuple):
         first_line = np.empty_like(points)
         last_line = np.empty_like(points)
         lines = np.empty((0, 3))
+        added = full.curve_cohesion.ravel()[points]
         for one in np.flatnonzero(np.bincount(kind)):
             own = kind == one
             first_line[own] = len(lines)
             lines = np.vstack([lines, self._lines_at(full, points[own.argmax()])])
             last_line[own] = len(lines) - 1
-        added = (_rounded(full.curve_cohesion) + self.added_cohesion).ravel()[points]
+            added[own] = _rounded(added[own])
+        added += np.broadcast_to(self.added_cohesion, full.curve.shape).ravel()[points]
         order = np.lexsort((added, kind))
         return ReducedCurves(points, first_line, last_line, added, surface[..., 2].ravel()[points], lines, order)
 
@@ -121,8 +123,12 @@ class Reduction(NamedTuple):
 
 
 def _rounded(cohesion: Floats) -> Floats:
-    fraction, exponent = np.frexp(cohesion)
-    return np.asarray(np.ldexp(np.round(fraction * 2**SUCTION_BITS), exponent - SUCTION_BITS))
+    """As shares of the greatest, which `max_suction` may give to a whole zone, and which so stays exact."""
+    greatest = cohesion.max()
+    if not greatest:
+        return cohesion
+    fraction, exponent = np.frexp(cohesion / greatest)
+    return np.asarray(greatest * np.ldexp(np.round(fraction * 2**SUCTION_BITS), exponent - SUCTION_BITS))
 
 
 ELASTIC = Reduction(0.0)

@@ -174,10 +174,11 @@ def test_without_dilation_davis_takes_the_tops_of_the_circles_as_the_envelope():
     assert collapse(slope(soil=table(*tops.tolist()))) == pytest.approx(1, rel=2e-3)
 
 
-def test_suction_adds_to_a_curve_as_it_does_to_a_line():
+@pytest.mark.parametrize("cap", [{}, {"max_suction": 17}], ids=str)
+def test_suction_adds_to_a_curve_as_it_does_to_a_line(cap):
     water = {"piezometric_line": [[0, 2], [32, -1], [52, -1]]}
     soils = table([0, 5], [200, 105]), {"unit_weight": 20, "cohesion": 5, "friction_angle": 26.565}
-    typed, straight = (collapse(slope(soil=soil | {"suction_angle": 15}, water=water)) for soil in soils)
+    typed, straight = (collapse(slope(soil=soil | {"suction_angle": 15} | cap, water=water)) for soil in soils)
     assert typed == pytest.approx(straight, rel=1e-3)
 
 
