@@ -21,8 +21,8 @@ ELEMENTS = 1500
 """Of the mesh before the layers are added."""
 TOP_LAYER = 0.025
 """In metres, or else this share of the elements' size along the ground if that is less."""
-GROWTH = 1.15
-"""From one layer to the next."""
+GROWTH = 1.06
+"""From one layer to the next. At 1.15 a front 2 m down is so smeared that F is 2% too high."""
 THICKEST = 0.6
 """The layers end when they are this share of the elements' size."""
 SPACING = 0.9
@@ -57,7 +57,7 @@ def _normals(section: Section, sizes: SizeField | float, extra: Sequence[Floats]
     stations, normals = _stations(_corners(section, extra), size_at)
     along = size_at(stations)
     top = max(TOP_LAYER * min(section.units.metre, along.min()), 3 * section.tolerance)
-    thickness = top * GROWTH ** np.arange(100)
+    thickness = top * GROWTH ** np.arange(200)
     ground = shapely.LineString(section.ground)
     sides = section.outline.boundary.difference(ground.buffer(section.tolerance))
     inner_lines = shapely.union_all(shapely.boundary(section.polygons)).difference(ground.buffer(section.tolerance))

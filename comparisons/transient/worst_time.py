@@ -25,6 +25,7 @@ MOST_TURNS = 4
 """And the ends of this many of the greatest changes of level."""
 WETTEST_WITHIN = (0.03, 0.1, 0.3)
 """And the times at which the ground is wettest down to each of these shares of the slope's height."""
+NEARLY_ALL = 0.95
 
 _last_flow: dict[str, list[Instant]] = {}
 """Kept because one model is often analysed by several methods, or at several times."""
@@ -132,6 +133,9 @@ def _findings(history: History) -> Iterator[Finding]:
     if history.balance.imbalance > POOR_BALANCE:
         text = f"{history.balance.imbalance:.1%} of the water is not accounted for, so the pore pressures are in doubt"
         yield unsafe("poor_water_balance", f"{text}; try another mesh.size")
+    if history.balance.runoff > NEARLY_ALL * history.balance.rain > 0:
+        text = f"{history.balance.runoff / history.balance.rain:.1%} of the rain runs off"
+        yield caution("rain_runs_off", f"{text}; check the permeability and its unit, and allow for cracks")
     if history.is_still_falling:
         text = "F is still falling when the duration ends, and the worst time may come later; lengthen the duration"
         yield caution("still_falling", text)

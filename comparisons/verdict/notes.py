@@ -14,7 +14,7 @@ from slipcheck.model.geometry.anchors import lies_on, plate_width
 from slipcheck.model.geometry.tiling import REACH
 from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.physics.strength import tensile_strength
-from slipcheck.model.physics.strength_findings import on_dry_materials
+from slipcheck.model.physics.strength_findings import on_dry_materials, on_gradients
 from slipcheck.model.results.checks import Explanation
 from slipcheck.model.results.factors import Result, SurfaceResult
 from slipcheck.model.results.result_set import ResultSet
@@ -53,6 +53,7 @@ def on_model(section: Section, dam: bool = False) -> Iterator[Finding]:
     yield from _on_far_ends(section)
     yield from _on_materials(section)
     yield from on_dry_materials(section)
+    yield from on_gradients(section)
     yield from _on_load_ends(section)
     yield from _on_spread_loads(section)
     yield from consolidation.on_model(section, dam)

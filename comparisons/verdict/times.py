@@ -6,7 +6,7 @@ import numpy as np
 
 from slipcheck.comparisons.verdict.judging import shown
 from slipcheck.model.findings import Finding, caution, note
-from slipcheck.model.physics.timeline import TimeScale, is_stormy, level_histories
+from slipcheck.model.physics.timeline import TimeScale, is_stormy, level_histories, seepage_at, turning_times
 from slipcheck.model.results.modes import Statement, Status
 from slipcheck.model.results.result_set import ResultSet
 from slipcheck.model.results.seepage import POOR_BALANCE, History
@@ -43,12 +43,25 @@ def on_other_times(results: ResultSet) -> Iterator[Statement]:
         yield Statement(doubt, doubts[history.chosen_as])
     if history.is_still_falling:
         yield Statement(doubt, "F is still falling at the end; lengthen water.seepage.transient.duration.")
+    elif unfinished := _unfinished(results.model.water.seepage):
+        yield Statement(doubt, f"{unfinished}, so the worst may be to come; let transient.duration outlast it.")
     if history.balance.imbalance > POOR_BALANCE:
         yield Statement(doubt, "The water balance does not close, so the pore pressures are in doubt.")
     if results.design:
         yield Statement(doubt, "Other piles may have another worst time; confirm the chosen ones with `piles`.")
     scale = TimeScale.of(results.model)
     yield from _on_shallow(history, design.surface_factor, scale) if results.results else ()
+
+
+def _unfinished(seepage: Seepage | None) -> str:
+    """A deep slide may govern, and hardly change, until a wetting front is deep enough to make a lower one."""
+    assert seepage and seepage.transient
+    duration = seepage.transient.duration
+    if seepage_at(seepage, duration).rain > seepage.rain:
+        return "The storm has not stopped at the end"
+    if turning_times(seepage)[-1] > duration:
+        return "The rain or a level is listed beyond the end"
+    return ""
 
 
 def giving_way_in_time(results: ResultSet) -> str:

@@ -33,6 +33,7 @@ def doubts(section: Section) -> Iterator[Finding]:
 def on_water(section: Section) -> Iterator[Finding]:
     yield from _short_lines(section)
     yield from _unused(section)
+    yield from _lines_too_low(section)
     yield from _sealed_ponds(section)
     yield from _steep_corrected_lines(section)
     yield from _on_points(section)
@@ -169,6 +170,21 @@ def _unused(section: Section) -> Iterator[Finding]:
             yield caution("input_not_used", f"water.{key} is not used, because every material has its own water or ru")
     if any(water.interpolation != "spline" for water in waters) and not any(water.points for water in waters):
         yield note("input_not_used", "water.interpolation is not used, because there are no water.points")
+
+
+def _lines_too_low(section: Section) -> Iterator[Finding]:
+    """A named line that is nowhere above the bottom of the materials that follow it."""
+    if not section.model.water.lines:
+        return
+    x, y, soil = section.columns.corners()
+    for name in section.model.water.lines:
+        follows = np.array([name in lines_of(material) for material in section.model.materials.values()])[soil]
+        if follows.any() and (np.interp(x, *section.water_lines[name].T) <= y)[follows].all():
+            text = (
+                f"water.lines.{name} lies wholly below the materials that follow it, and gives them no pressure; "
+                "its points are elevations, not depths or heights of water"
+            )
+            yield caution("line_too_low", text)
 
 
 def _sealed_ponds(section: Section) -> Iterator[Finding]:

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from slipcheck.model.arrays import Floats, Ints
+from slipcheck.model.errors import point_text
 from slipcheck.model.findings import Finding, caution
 from slipcheck.model.laws.law import UndrainedStrength
 from slipcheck.model.section import Section
 
 WORTH_SAYING = 0.02
 """A share of the strength along a surface."""
+ROUNDING = 0.01
+"""A cohesion may end this share of its first value below zero, as one does whose gradient was rounded."""
 
 
 def sources_of_strength(section: Section, x: Floats, y: Floats, soil: Ints) -> dict[str, Floats]:
@@ -23,6 +26,35 @@ def sources_of_strength(section: Section, x: Floats, y: Floats, soil: Ints) -> d
     if by_stress.any():
         columns["consolidation_vertical_stress"] = np.where(by_stress, section.consolidation_stress(x, y, soil), np.nan)
     return columns
+
+
+def on_gradients(section: Section) -> Iterator[Finding]:
+    """A cohesion that its gradient takes down to nothing, and a datum that is below all of its material."""
+    materials = list(section.model.materials.items())
+    if not any(material.cohesion_gradient for _, material in materials):
+        return
+    all_x, all_y, all_soil = section.columns.corners()
+    for index in np.unique(all_soil):
+        name, material = materials[index]
+        if not material.cohesion_gradient:
+            continue
+        x, y, soil = (part[all_soil == index] for part in (all_x, all_y, all_soil))
+        datum = material.cohesion_datum
+        depth = (datum if isinstance(datum, float) else section.first_top_of(x, y, soil)) - y
+        deepest = depth.argmax()
+        place = (float(x[deepest]), float(y[deepest]))
+        if depth[deepest] < section.tolerance and isinstance(datum, float):
+            text = (
+                f"materials.{name}.cohesion_gradient is not used, as none of the material is below cohesion_datum; "
+                "that is an elevation, or 'top'"
+            )
+            yield caution("input_not_used", text)
+        elif material.cohesion + material.cohesion_gradient * depth[deepest] < -ROUNDING * material.cohesion:
+            text = (
+                f"materials.{name}.cohesion_gradient takes the cohesion down to zero before {point_text(*place)}, and "
+                "it stays zero from there; lessen it, or end the material where its cohesion stops falling"
+            )
+            yield caution("cohesion_runs_out", text, place)
 
 
 def on_dry_materials(section: Section) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from slipcheck.model.construction import UNKNOWN_IN_STAGE
-from slipcheck.model.errors import ModelError, Problem
+from slipcheck.model.errors import ModelError, Place, Problem
 from slipcheck.model.model import Model
 from slipcheck.model.readers.documents import read_keys
 from slipcheck.model.schema.table import attempt, normalised
@@ -43,14 +43,17 @@ def _with_hidden(keys: dict[str, Any], problems: list[Problem], unread: list[Pro
     staying = [problem for problem in unread if problem.place and problem.place[0] in GEOMETRY]
     found = list(problems)
     indices = {key: list(range(len(items))) for key, items in keys.items() if isinstance(items, list)}
+    stood_in: set[Place] = set()
     for turn in range(MOST_ROUNDS):
+        stood_in |= {problem.place[:2] for problem in problems if problem.place[:1] == ("materials",)}
         rest = _set_aside(_with_stand_ins(keys, problems), problems, indices)
         if (turn and rest == keys) or not any(rest.get(key) for key in GEOMETRY):
             break
         keys = rest
         _, problems = attempt(Model, keys, staying)
-        # A stage may name what has just been set aside.
-        found += [_as_in_file(problem, indices) for problem in problems if problem.code != UNKNOWN_IN_STAGE]
+        # A stage may name what has just been set aside, and a stand-in may lack what the real material has.
+        real = [one for one in problems if one.code != UNKNOWN_IN_STAGE and one.place[:2] not in stood_in]
+        found += [_as_in_file(problem, indices) for problem in real]
     return list(dict.fromkeys(found))
 
 

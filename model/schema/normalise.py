@@ -48,6 +48,7 @@ class Normaliser:
         """Whether there is rain or a time, with which the unit of every rate matters."""
         self._unitless: list[Place] = []
         """The times and rates that are plain numbers other than zero."""
+        self._has_rate_with_unit = False
         self._decimal_comma = False
         self._doubtful: list[tuple[Place, str]] = []
         self._files = 0
@@ -84,6 +85,12 @@ class Normaliser:
             self.notes.append(
                 f"{place_text(self._rates[True])} has a unit and {place_text(self._rates[False])} has none, "
                 f"so plain rates are taken in {unit_name(RATE, self._system)}"
+            )
+        plain = [place for place in self._unitless if "permeability" in place]
+        if plain and self._time_unit not in (None, "s") and self._has_rate_with_unit:
+            self.notes.append(
+                f"{place_text(plain[0])} has no unit, though other rates have, so it is per {self._time_unit} as "
+                "time_unit says; if it is per second, write it as in '1e-6 m/s'"
             )
         return found
 
@@ -174,6 +181,7 @@ class Normaliser:
         if dimension in (RATE, TIME) and value is not None:
             has_unit = isinstance(value, str) and bool(numerals.split(value)[1])
             self._rates.setdefault(has_unit, place)
+            self._has_rate_with_unit |= has_unit and dimension == RATE
             if value not in (0, "0"):
                 self._is_timed |= dimension == TIME or place[-1] == "rain"
                 self._unitless += [] if has_unit else [place]

@@ -15,7 +15,6 @@ from slipcheck.model.schema.loads import Water
 from slipcheck.model.section import Section
 from slipcheck.model.validation.flow import problems_of_flow
 from slipcheck.model.validation.readings import problems_of_readings
-from slipcheck.model.validation.strength import problems_of_strength
 
 HAND_CHECK_KEYS = {"format", "title", "units", "materials", "regions", "piles", "design", "reading_notes"}
 HAND_CHECK_KEYS |= {"caps", "reinforcement"}
@@ -42,7 +41,7 @@ def check_whole(model: Inputs) -> None:
             model.__dict__["regions"] = strata_of(model).regions
             model.model_fields_set.discard("regions")
         section = section_at_end(model)
-        refuse([*_drawdown_lines(section), *problems_of_flow(section), *problems_of_strength(section)])
+        refuse([*_drawdown_lines(section), *problems_of_flow(section)])
     refuse(problems_of_readings(model))
 
 

@@ -36,6 +36,8 @@ LEAST_PRESTRESS = 0.01
 MOST_LIMIT = 0.5
 MOST_MOVEMENT = 3
 """These two in metres."""
+LEAST_ALPHA = 0.15
+"""Per metre. Only tight clays have less, while most values per centimetre do."""
 WEIGHT_UNITS = ("t/m3", "kN/m3", "pcf", "kg/m3", "N/m3")
 MODULUS_UNITS = ("MPa", "kPa", "Pa", "GPa")
 
@@ -106,6 +108,11 @@ def _on_material(material: Material, system: str) -> Iterator[str]:
     cohesion = material.cohesion / UNITS[system].kilopascal
     typed = f"{material.cohesion:g}"
     said = f"cohesion is {typed} {UNITS[system].stress}"
+    if curve := material.van_genuchten:
+        typed_alpha = f"{curve.alpha:g}"
+        if curve.alpha * UNITS[system].metre < LEAST_ALPHA:
+            said_alpha = f"van_genuchten.alpha is {typed_alpha} /{UNITS[system].length}, very low"
+            yield f'{said_alpha}; if it is per cm, write "{typed_alpha} /cm"; if per kPa, it is 9.81 times that per m'
     if law := material.law:
         yield from (f"{law.key()}: {doubt}" for doubt in law.doubts(UNITS[system].kilopascal))
     rock = material.strength == "rigid" or cohesion >= ROCK_COHESION

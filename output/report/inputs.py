@@ -99,6 +99,7 @@ def _is_idle(table: BaseModel, key: str, model: Inputs) -> bool:
         return key in ("rule", "coefficient") and not _by_rule(model, key)
     if isinstance(table, Material):
         by_law = key in ("cohesion", "friction_angle") and table.strength != "mohr_coulomb"
+        by_law |= key == "drainage" and table.in_total_stress
         return by_law or (key == "matlock_j" and table.eps50 is None)
     return isinstance(table, Water) and key == "interpolation" and not table.points
 

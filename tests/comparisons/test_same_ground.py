@@ -145,3 +145,16 @@ def test_what_a_strength_rests_on_is_said():
 def test_horizontal_slices_refuse_a_curved_envelope_by_name():
     result = lem(slope(soil=POWER, surfaces=[CIRCLE]), "horizontal_2n")
     assert result.status == "not_applicable" and "a curved envelope" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("soil", "more", "code"),
+    [
+        ({"cohesion_gradient": -1, "cohesion_datum": 10}, {}, "cohesion_runs_out"),
+        ({"cohesion_gradient": -1, "cohesion_datum": -20}, {}, "input_not_used"),
+        ({"water": "deep"}, {"water": {"lines": {"deep": [[0, -9], [52, -9]]}}}, "line_too_low"),
+    ],
+)
+def test_a_level_that_cannot_be_meant_is_pointed_out(soil, more, code):
+    results = slipcheck.limit_equilibrium(slope(soil=SOIL | soil, surfaces=[CIRCLE], **more), surfaces="given")
+    assert code in [finding.code for finding in results.findings if finding.severity == "caution"]

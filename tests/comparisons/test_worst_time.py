@@ -173,3 +173,17 @@ def test_a_mistake_is_named(keys, place):
 def test_a_dams_load_cases_refuse_it():
     with pytest.raises((slipcheck.ModelError, slipcheck.NoAnswer), match="transient flow"):
         slipcheck.dam_check(cutting(seepage={"right_level": 3}))
+
+
+def test_a_duration_that_ends_in_the_storm_cannot_pass():
+    verdict = by_bishop(cutting(storm={"duration": "10 min"})).verdict
+    assert verdict.status == "undecided" and any("storm has not stopped" in one.text for one in verdict.statements)
+
+
+@pytest.mark.parametrize(
+    ("soil", "words"),
+    [({"permeability": 5e-6}, "it is per h"), ({"van_genuchten": SILT["van_genuchten"] | {"alpha": 0.015}}, "/cm")],
+)
+def test_a_missing_unit_is_pointed_out(soil, words):
+    assert any(words in warning for warning in cutting(soil, time_unit="h").warnings)
+    assert not cutting(time_unit="h").warnings

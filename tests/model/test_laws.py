@@ -109,7 +109,6 @@ def test_parameters_take_units():
         (SOIL | {"suction_angle": 10, "ru": 0.2}, "which ru replaces"),
         (SOIL | {"above_water": "crust"}, "above_water: unknown material 'crust'"),
         (SOIL | {"above_water": "soil"}, "name a material with a plain strength"),
-        (SOIL | {"cohesion_gradient": -1, "cohesion_datum": 10}, "cohesion_gradient: takes the cohesion down to -5"),
     ],
 )
 def test_a_strength_that_cannot_be_meant_is_refused(soil, message):

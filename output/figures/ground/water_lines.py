@@ -32,7 +32,10 @@ def draw_water(ax: Axes, section: Section) -> None:
         x, level = _main_line(section)
         ground = section.columns.levels[:, -1].ravel()
         ax.fill_between(x, ground, np.maximum(level, ground), color=WATER, alpha=0.15, lw=0)
-        _draw_line(ax, section, x, level, line_name(section, MAIN), 0.05, color=WATER)
+        if section.water:  # where seepage leaves the ground dry, it has put its line on the floor
+            level = np.where(level > section.bottom, level, section.bottom - section.tolerance)
+        if not section.water or level.max() > section.bottom:
+            _draw_line(ax, section, x, level, line_name(section, MAIN), 0.05, color=WATER)
     if before := section.before_drawdown:
         name = "water line before the drawdown"
         _draw_line(ax, section, *_main_line(before), name, 0.1, color=WATER, dashes=(8, 2.5), mfc="none")
