@@ -264,8 +264,10 @@ def strata_along(section: Section, pile: Pile) -> list[tuple[int, float, float]]
     first = max(head - section.ground_at(pile.x), 0)
     depths = np.unique(np.clip(np.r_[0, head - levels, pile.length], first, pile.length))
     depths = depths[np.r_[True, np.diff(depths)[:-1] > section.tolerance, True]]
-    soil = ground_along(section, pile, (depths[:-1] + depths[1:]) / 2).soil
-    (starts,) = np.nonzero(np.diff(soil, prepend=-1))
+    ground = ground_along(section, pile, (depths[:-1] + depths[1:]) / 2)
+    soil = ground.soil
+    # Where the strength changes at the water, that is a boundary too.
+    (starts,) = np.nonzero(np.diff([soil, ground.strength.soil], prepend=-1).any(axis=0))
     bottoms = [*depths[starts[1:]], pile.length]
     return [(int(soil[at]), float(depths[at]), float(bottom)) for at, bottom in zip(starts, bottoms, strict=True)]
 

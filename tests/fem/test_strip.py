@@ -188,7 +188,7 @@ def test_clay_flows_round_a_pile_at_randolph_and_houlsbys_pressure():
         free[np.hypot(*strip.points.T[::2]) < 0.48] = False  # the interface under the tip too
         Structure.__init__(strip, strip.body, strip.springs, strip.body.with_alphas(free.ravel()))
         strip = strip.with_piles([0])
-        strip.soils["sigma_t"] = np.inf  # their solution has no gap behind the pile
+        strip.strength.tensile[:] = np.inf  # their solution has no gap behind the pile
         load = strip.padded(np.roll(-Loading(strip.body).gravity, -1)) * strip.free
         load *= 100 * thickness / 2 / load.sum()
         space = SolidSpace(strip, strip.elastic_step(strip.unstressed, load))

@@ -166,15 +166,15 @@ def test_bad_input(keys, message):
 
 
 def test_a_row_of_piles_is_held_by_the_undrained_strength():
-    """With psi = 0 and d below c', the strength round the piles is d at every depth."""
+    """With psi = 0 and d below c', su is d at every depth. Drained soil presses less only near the ground."""
     soil = DRAINED | {"cohesion": 30, "consolidated_undrained": {"intercept": 25, "angle": 0}}
     row = ROW | {"lateral_limit": "randolph_houlsby", "length": 10}
     undrained = {"unit_weight": 20, "cohesion": 25, "drainage": "undrained"}
-    forces = [
+    in_stages, with_su, drained = [
         analyse(Section(drawn_down(one, piles=[row])), "bishop", "given").pile_forces[0].force_per_pile
-        for one in (soil, undrained)
+        for one in (soil, undrained, DRAINED | {"cohesion": 30})
     ]
-    assert forces[0] == pytest.approx(forces[1]) and forces[0] > 0
+    assert 0.9 * with_su < in_stages <= with_su < drained
 
 
 def test_what_cannot_take_it_says_so():
