@@ -16,6 +16,7 @@ from math import inf, isfinite
 import numpy as np
 
 from slipcheck.lem.methods import janbu
+from slipcheck.lem.vertical.envelopes import Chords
 from slipcheck.lem.vertical.interslice import load_of, march, side_positions
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import Solution
@@ -45,7 +46,7 @@ def solve(slices: Slices) -> Solution:
 
 @kernel
 def _residuals(
-    table: Records, chords: Records, sines: Floats, unknowns: Floats, load: float, forces: Records, residual: Floats
+    table: Records, chords: Chords, sines: Floats, unknowns: Floats, load: float, forces: Records, residual: Floats
 ) -> bool:
     """Fill in each side's departure from the third point, then the last E and E z, all scaled. False past a pole."""
     X = np.zeros(len(table))
@@ -89,7 +90,7 @@ def _gauss_newton_step(jacobian: Floats, residual: Floats) -> Floats:
 
 
 @kernel
-def _refine(table: Records, chords: Records, sines: Floats, k: float, forces: Records) -> float:
+def _refine(table: Records, chords: Chords, sines: Floats, k: float, forces: Records) -> float:
     """One surface's k, starting from that of the simplified method; NaN if it does not converge."""
     load = load_of(table)
     unknowns = np.zeros(TERMS + 1)
@@ -121,7 +122,7 @@ def _refine(table: Records, chords: Records, sines: Floats, k: float, forces: Re
 
 
 @kernel
-def _refine_all(table: Records, chords: Records, first: Ints, sines: Floats, solution: Solution) -> None:
+def _refine_all(table: Records, chords: Chords, first: Ints, sines: Floats, solution: Solution) -> None:
     factor, rejection, _, forces = solution
     for n in range(len(factor)):
         if rejection[n] == Rejection.NONE.value:

@@ -26,8 +26,8 @@ CHORD = np.dtype(
         ("parted", np.int64),  # the index of its curve's chord of no strength, beyond the tension limit; or 0
     ]
 )
-NO_CHORDS = np.zeros(1, dtype=CHORD)
-"""Index 0 is never used, so that it can mean a straight envelope."""
+Chords = Records | None
+"""None if no envelope is curved. The kernels are then compiled without this step, which would slow them by a tenth."""
 
 
 def first_chords(strength: Strength, normal: Floats) -> tuple[Records, Ints]:
@@ -43,7 +43,7 @@ def first_chords(strength: Strength, normal: Floats) -> tuple[Records, Ints]:
 @lru_cache(maxsize=64)
 def _chords_of(curves: tuple[Curve, ...]) -> tuple[Records, list[int]]:
     """With the index at which each curve's own chords start."""
-    chords = NO_CHORDS.tolist()
+    chords: list[tuple[float, ...]] = [(0, 0, 0, 0, 0)]  # never used, so that index 0 can mean a straight envelope
     starts = []
     for curve in curves:
         limit, parted = -np.inf, 0

@@ -19,7 +19,7 @@ from math import inf, isfinite, isnan, nan, sqrt, tan
 
 import numpy as np
 
-from slipcheck.lem.vertical.envelopes import take_chord
+from slipcheck.lem.vertical.envelopes import Chords, take_chord
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import LEAST_K, MOST_K, Solution, next_guess
 from slipcheck.model.arrays import Floats, Ints, Records
@@ -68,7 +68,7 @@ def side_positions(slices: Slices) -> Floats:
 
 
 @kernel
-def march(table: Records, chords: Records, f: Floats, g: Floats, scale: float, k: float, forces: Records) -> float:
+def march(table: Records, chords: Chords, f: Floats, g: Floats, scale: float, k: float, forces: Records) -> float:
     """Fill in one surface's `forces` for lambda = `scale` and F = 1 / k, and return the last E.
 
     If a divisor is not positive, E has passed through a pole. It is then returned as infinite, with the sign that
@@ -80,7 +80,7 @@ def march(table: Records, chords: Records, f: Floats, g: Floats, scale: float, k
         lambda_f = scale * f[i]
         horizontal = s["horizontal"] + k * s["passive_horizontal"] + E_upslope
         vertical = s["vertical"] + k * s["passive_vertical"] + X_upslope
-        if s["chord"]:  # resolved at right angles to the force on the downslope side
+        if chords is not None and s["chord"]:  # resolved at right angles to the force on the downslope side
             of_normal = s["cos"] + lambda_f * s["sin"]
             of_shear = s["sin"] - lambda_f * s["cos"]
             known = (vertical - scale * g[i] - lambda_f * horizontal) / s["length"] - s["pore"] * of_normal
@@ -123,7 +123,7 @@ def load_of(table: Records) -> float:
 @kernel
 def force_root(
     table: Records,
-    chords: Records,
+    chords: Chords,
     f: Floats,
     g: Floats,
     scale: float,
@@ -159,7 +159,7 @@ def force_root(
 @kernel
 def _next_moment_root(
     table: Records,
-    chords: Records,
+    chords: Chords,
     f: Floats,
     g: Floats,
     start: float,
@@ -214,7 +214,7 @@ def _next_moment_root(
 
 @kernel
 def _moment_root(
-    table: Records, chords: Records, f: Floats, g: Floats, k_level: float, load: float, forces: Records
+    table: Records, chords: Chords, f: Floats, g: Floats, k_level: float, load: float, forces: Records
 ) -> tuple[float, float]:
     """k and lambda that balance moments too, or NaN. `k_level` and `forces` are the solution for lambda = 0."""
     level_moment = forces[-1]["thrust_moment"]
@@ -246,7 +246,7 @@ def _moment_root(
 @kernel
 def _solve_all(
     table: Records,
-    chords: Records,
+    chords: Chords,
     first: Ints,
     all_f: Floats,
     all_g: Floats,

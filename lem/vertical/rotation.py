@@ -14,7 +14,7 @@ forces, downward and in the direction of sliding, and a the base angle,
 
 from math import isnan, nan
 
-from slipcheck.lem.vertical.envelopes import take_chord
+from slipcheck.lem.vertical.envelopes import Chords, take_chord
 from slipcheck.lem.vertical.slicing import Slices
 from slipcheck.lem.vertical.solution import LEAST_K, MOST_K, Solution, next_guess
 from slipcheck.model.arrays import Floats, Ints, Records
@@ -64,7 +64,7 @@ def leftover_moment(slices: Slices, k: float) -> float:
 
 @kernel
 def _residual_moment(
-    table: Records, chords: Records, xc: float, yc: float, vertically: bool, k: float, forces: Records
+    table: Records, chords: Chords, xc: float, yc: float, vertically: bool, k: float, forces: Records
 ) -> float:
     """Fill in one surface's `forces` for F = 1 / k, and return the sum; NaN if any m_alpha is not positive."""
     total = 0.0
@@ -72,10 +72,11 @@ def _residual_moment(
         s = table[i]
         V = s["vertical"] + k * s["passive_vertical"]
         H = s["horizontal"] + k * s["passive_horizontal"]
-        if s["chord"] and vertically:
-            take_chord(s, chords, s["cos"], k * s["sin"], V / s["length"] - s["pore"] * s["cos"])
-        elif s["chord"]:
-            take_chord(s, chords, 1.0, 0.0, (V * s["cos"] - H * s["sin"]) / s["length"] - s["pore"])
+        if chords is not None and s["chord"]:
+            if vertically:
+                take_chord(s, chords, s["cos"], k * s["sin"], V / s["length"] - s["pore"] * s["cos"])
+            else:
+                take_chord(s, chords, 1.0, 0.0, (V * s["cos"] - H * s["sin"]) / s["length"] - s["pore"])
         t = k * s["tan_friction"]
         C = (k * s["cohesion"] - t * s["pore"]) * s["length"]
         m_alpha = s["cos"] + s["sin"] * t if vertically else 1.0
@@ -97,7 +98,7 @@ def _residual_moment(
 
 @kernel
 def _solve_all(
-    table: Records, chords: Records, first: Ints, centre: Floats, vertically: bool, solution: Solution
+    table: Records, chords: Chords, first: Ints, centre: Floats, vertically: bool, solution: Solution
 ) -> None:
     factor, rejection, _, all_forces = solution
     for n in range(len(centre)):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slipcheck.lem.vertical.envelopes import NO_CHORDS, first_chords
+from slipcheck.lem.vertical.envelopes import Chords, first_chords
 from slipcheck.lem.vertical.side_water import add_side_water
 from slipcheck.lem.vertical.weighing import kh_integrals
 from slipcheck.model.arrays import Floats, Ints, Mask, Records
@@ -73,7 +73,7 @@ class Slices(NamedTuple):
     table: Records
     first: Ints
     traces: Traces
-    chords: Records = NO_CHORDS
+    chords: Chords = None
     """Of the curved envelopes. Solving leaves each base with the c and tan phi of its own."""
     drawdown: DrawdownStages | None = None
 
@@ -104,7 +104,7 @@ def cut(traces: Traces, kh: float) -> Slices:
     )
     if not section.plain_water:
         table["pore"] = section.pore_pressure(*frame.to_section(table["x"], table["y"]), traces.soil)
-    chords = NO_CHORDS
+    chords = None
     if not section.plain_strength:
         vertical = table["vertical"] / table["width"] - table["pore"]
         strength = section.strength(*frame.to_section(table["x"], table["y"]), traces.soil, vertical)
