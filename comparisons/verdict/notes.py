@@ -98,7 +98,7 @@ def _on_materials(section: Section) -> Iterator[Finding]:
 
 def _idle_keys(section: Section, material: Material) -> Iterator[tuple[str, str]]:
     """The keys that would have no effect in this material, each with the reason."""
-    waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
+    waters = section.given.waters
     if not any(water.seepage for water in waters):
         flow_keys = ("permeability", "van_genuchten", "gardner", "relative_permeability")
         yield from ((key, "there is no [water.seepage]") for key in flow_keys)

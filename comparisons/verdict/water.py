@@ -122,7 +122,7 @@ def _pond_of_short_line(section: Section) -> Iterator[Finding]:
 
 def _main_line_as_typed(section: Section) -> Floats | None:
     """The last that was given, since a stage keeps the line before it already carried on."""
-    waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
+    waters = section.given.waters
     lines = [water.piezometric_line for water in waters if water.piezometric_line]
     return np.array(lines[-1]) if lines and section.model.water.piezometric_line else None
 
@@ -157,7 +157,7 @@ def _short_lines(section: Section) -> Iterator[Finding]:
 
 def _unused(section: Section) -> Iterator[Finding]:
     given = section.given
-    waters = [given.water, *(stage.water for stage in given.stages if stage.water)]
+    waters = given.waters
     placed = {region.material for region in given.regions} | {one.fill.material for one in given.stages if one.fill}
     materials = [given.materials[name] for name in placed]
     used = {name for material in materials for name in lines_of(material)}

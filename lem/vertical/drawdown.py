@@ -124,9 +124,8 @@ def _under_high_water(traces: Traces) -> Traces:
     levels = low.columns.at(low.columns.levels, x)
     bottom, top = (levels[np.arange(len(x)), pieces["cell"] + step] for step in (0, 1))
     inside = np.clip(y, bottom + 1e-3 * (top - bottom), top - 1e-3 * (top - bottom))
-    pieces["strip"], _ = high.columns.locate(x)
-    cell = (high.columns.at(high.columns.levels, x) <= inside[:, None]).sum(axis=1) - 1
-    pieces["cell"] = np.clip(cell, 0, high.columns.cells[pieces["strip"]] - 1)
+    pieces["strip"], across = high.columns.locate(x)
+    pieces["cell"] = high.columns.cell_at(pieces["strip"], across, inside)
     return traces._replace(frame=high, pieces=pieces)
 
 

@@ -59,7 +59,7 @@ def on_gradients(section: Section) -> Iterator[Finding]:
 
 def on_dry_materials(section: Section) -> Iterator[Finding]:
     """Strengths that go by the water, in a material that has none."""
-    waters = [section.given.water, *(stage.water for stage in section.given.stages if stage.water)]
+    waters = section.given.waters
     no_water = not (section.has_groundwater or any(water.seepage or water.piezometric_line for water in waters))
     materials = section.model.materials
     for name in dict.fromkeys(region.material for region in section.model.regions):

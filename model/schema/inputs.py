@@ -303,6 +303,11 @@ class Inputs(Table):
     """What reading the files assumed or passed over. It stays with the model, which no longer names them."""
 
     @property
+    def waters(self) -> list[Water]:
+        """That at the start, and that of each stage which changes it."""
+        return [self.water, *(stage.water for stage in self.stages if stage.water)]
+
+    @property
     def pile_names(self) -> list[str]:
         return [pile.name or f"row {number}" for number, pile in enumerate(self.piles, 1)]
 
